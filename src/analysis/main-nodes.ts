@@ -1,0 +1,22 @@
+import { errorAt, fileError } from "../base/diagnostics";
+import type { Dialect } from "../base/dialect";
+import { didYouMean, quotedList } from "../base/wording";
+import type { Node } from "./checked";
+
+/** The nodes to check or run: the one requested, else those marked `--%MAIN`, else the dialect's choice. */
+export function mainNodes(nodes: readonly Node[], requested: string | undefined, dialect: Dialect, file: string): Node[] {
+  const defined = nodes.filter(({ body }) => body);
+  if (requested !== undefined) {
+    const node = nodes.find(({ name }) => name === requested);
+    if (node?.body) return [node];
+    if (node) throw errorAt(node.span, "main", `\`${requested}\` has no body, so it cannot be the main node`);
+    const names = defined.map(({ name }) => name);
+    const hint = didYouMean(requested, names) ?? (names.length ? `the nodes are ${quotedList(names)}` : undefined);
+    throw fileError(file, "main", `there is no node named \`${requested}\``, { hint });
+  }
+  const marked = defined.filter(({ markedMain }) => markedMain);
+  if (marked.length > 0) return marked;
+  if (dialect.lastNodeIsMain) return defined.slice(-1);
+  const called = new Set(nodes.flatMap(({ callees }) => [...callees.keys()]));
+  return defined.filter((node) => !called.has(node));
+}

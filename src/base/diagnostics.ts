@@ -1,0 +1,98 @@
+import { LIMITS } from "./limits";
+import { placeOf, type Span } from "./source";
+
+/** An error or warning about an input. */
+export interface Diagnostic {
+  readonly severity: "error" | "warning";
+  /** The kind of fault, such as `type` or `unguarded-pre`. */
+  readonly code: string;
+  readonly message: string;
+  readonly file?: string;
+  /** Lines and columns count from 1. */
+  readonly line?: number;
+  readonly column?: number;
+  /** The source line, shortened if it is long, and the part of that text at fault. */
+  readonly excerpt?: { readonly text: string; readonly start: number; readonly length: number };
+  readonly note?: string;
+  readonly hint?: string;
+}
+
+export type Advice = Pick<Diagnostic, "hint" | "note">;
+
+/** An input cannot be used. `diagnostics` holds every error found, and the warnings beside them. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    const { file, line, column, message } = diagnostics.find(isError) ?? diagnostics[0];
+    const place = [file, line, column].filter((part) => part !== undefined).join(":");
+    super(place ? `${place}: ${message}` : message);
+  }
+}
+
+export function isError(diagnostic: Diagnostic): boolean {
+  return diagnostic.severity === "error";
+}
+
+/** An error about a whole file. */
+export function fileError(file: string, code: string, message: string, advice: Advice = {}): InputError {
+  return new InputError([{ severity: "error", code, message, file, ...advice }]);
+}
+
+/** An error after which nothing more can be analysed. */
+export function errorAt(span: Span, code: string, message: string, advice: Advice = {}): InputError {
+  return new InputError([diagnosticAt("error", code, message, span, advice)]);
+}
+
+const EXCERPT_WIDTH = 160;
+
+export function diagnosticAt(
+  severity: Diagnostic["severity"],
+  code: string,
+  message: string,
+  span: Span,
+  advice: Advice = {},
+): Diagnostic {
+  const place = placeOf(span);
+  const line = span.source.lineText(place.line);
+  const from = line.length > EXCERPT_WIDTH ? Math.max(0, place.column - EXCERPT_WIDTH / 2) : 0;
+  const text = line.slice(from, from + EXCERPT_WIDTH);
+  const start = place.column - 1 - from;
+  const length = Math.max(1, Math.min(span.end - span.start, text.length - start));
+  return { severity, code, message, ...place, excerpt: { text, start, length }, ...advice };
+}
+
+/** Collects diagnostics, so that one run reports several. */
+export class Diagnostics {
+  readonly all: Diagnostic[] = [];
+  private errors = 0;
+  private warnings = 0;
+
+  /** Returns nothing, so that a failing analysis can end with `return diagnostics.error(…)`. */
+  error(code: string, message: string, span: Span, advice?: Advice): undefined {
+    this.all.push(diagnosticAt("error", code, message, span, advice));
+    if (++this.errors >= LIMITS.diagnostics) this.stopOnErrors();
+    return undefined;
+  }
+
+  warn(code: string, message: string, span: Span, advice?: Advice): void {
+    if (++this.warnings < LIMITS.diagnostics) this.all.push(diagnosticAt("warning", code, message, span, advice));
+    else if (this.warnings === LIMITS.diagnostics) {
+      this.all.push(diagnosticAt("warning", code, message, span, { ...advice, note: "later warnings are not shown" }));
+    }
+  }
+
+  stopOnErrors(): void {
+    if (this.errors > 0) throw new InputError(this.inSourceOrder());
+  }
+
+  inSourceOrder(): Diagnostic[] {
+    const files = [...new Set(this.all.map(({ file }) => file))];
+    return this.all.toSorted(
+      (a, b) =>
+        files.indexOf(a.file) - files.indexOf(b.file) ||
+        (a.line ?? 0) - (b.line ?? 0) ||
+        (a.column ?? 0) - (b.column ?? 0),
+    );
+  }
+}

@@ -1,0 +1,65 @@
+/** A decoded input file, with `\n` line ends. */
+export class Source {
+  private lineStarts: number[] | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly text: string,
+  ) {}
+
+  /** The 1-based line and column of an offset. */
+  position(offset: number): { line: number; column: number } {
+    const starts = this.starts();
+    let low = 0;
+    let high = starts.length - 1;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (starts[middle] <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - starts[low] + 1 };
+  }
+
+  lineText(line: number): string {
+    const starts = this.starts();
+    return this.text.slice(starts[line - 1], line < starts.length ? starts[line] - 1 : undefined);
+  }
+
+  private starts(): number[] {
+    if (!this.lineStarts) {
+      this.lineStarts = [0];
+      for (let at = this.text.indexOf("\n"); at >= 0; at = this.text.indexOf("\n", at + 1)) {
+        this.lineStarts.push(at + 1);
+      }
+    }
+    return this.lineStarts;
+  }
+}
+
+export interface Span {
+  readonly source: Source;
+  readonly start: number;
+  readonly end: number;
+}
+
+export function joinSpans(first: Span, last: Span): Span {
+  return { source: first.source, start: first.start, end: last.end };
+}
+
+/** The text of a span on one line, without comments. */
+export function spanText({ source, start, end }: Span): string {
+  return source.text
+    .slice(start, end)
+    .replace(/--.*|\/\/.*|\(\*[\s\S]*?\*\)|\/\*[\s\S]*?\*\//g, " ")
+    .replace(/\s+/g, " ");
+}
+
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+export function placeOf({ source, start }: Span): Place {
+  return { file: source.name, ...source.position(start) };
+}

@@ -1,0 +1,83 @@
+import type { Operator, Value } from "../base/operators";
+import type { Span } from "../base/source";
+import type { Type } from "../base/types";
+
+/** A kernel node with every call inlined, clocks and resets made Boolean streams, and the equations in order. */
+export interface FlatNode {
+  readonly name: string;
+  readonly span: Span;
+  /** Each stream comes after those that it needs within a step, and its `index` is its position here. */
+  readonly streams: readonly Stream[];
+  readonly inputs: readonly Stream[];
+  readonly outputs: readonly Stream[];
+  readonly locals: readonly Stream[];
+  readonly choices: readonly Choice[];
+  readonly assertions: readonly FlatCondition[];
+  readonly properties: readonly FlatCondition[];
+}
+
+export interface Stream {
+  index: number;
+  /** The source name, after the path of the instance that it belongs to. */
+  readonly name: string;
+  readonly type: Type;
+  readonly span: Span;
+  /** Whether the model declares it, rather than the lowering. */
+  readonly declared: boolean;
+  /** The stream is present while this one, which always is, holds. Without it the stream is always present. */
+  tick: Stream | undefined;
+  definition: Definition;
+}
+
+export type Definition =
+  | { readonly kind: "input" }
+  | { readonly kind: "define"; readonly value: FlatExpression }
+  | { readonly kind: "pre"; readonly source: Stream; readonly reset: Stream | undefined; readonly nil: Choice }
+  | { readonly kind: "first"; readonly reset: Stream | undefined };
+
+/** A place where the language leaves a value open, so that a run has to say which it takes. */
+export interface Choice {
+  readonly name: string;
+  readonly type: Type;
+  readonly span: Span;
+  /** Choices that name the same function agree whenever their arguments do, at any two steps. */
+  readonly function: string | undefined;
+}
+
+export type FlatExpression =
+  | { readonly kind: "constant"; readonly value: Value; readonly type: Type }
+  | { readonly kind: "stream"; readonly stream: Stream }
+  | { readonly kind: "choice"; readonly choice: Choice; readonly operands: readonly FlatExpression[] }
+  /** `if` evaluates only the branch it takes. `unspecified` stands in for the result of a partial operator. */
+  | {
+      readonly kind: "operation";
+      readonly operator: Operator;
+      readonly operands: readonly FlatExpression[];
+      readonly unspecified?: Choice;
+    };
+
+/** An assertion or a property. Its stream is always present. */
+export interface FlatCondition {
+  readonly name: string;
+  readonly stream: Stream;
+  readonly span: Span;
+  /** Whether it stands in a called node. */
+  readonly inCallee: boolean;
+}
+
+/** The streams that must be computed before this one within a step. */
+export function needs({ tick, definition }: Stream): Stream[] {
+  const found = tick ? [tick] : [];
+  const collect = (expression: FlatExpression): void => {
+    if (expression.kind === "stream") found.push(expression.stream);
+    else if (expression.kind !== "constant") expression.operands.forEach(collect);
+  };
+  if (definition.kind === "define") collect(definition.value);
+  else if (definition.kind !== "input" && definition.reset) found.push(definition.reset);
+  return found;
+}
+
+/** The streams that this one depends on, within a step or through a delay. */
+export function reads(stream: Stream): Stream[] {
+  return stream.definition.kind === "pre" ? [...needs(stream), stream.definition.source] : needs(stream);
+}

@@ -1,0 +1,267 @@
+import { cached } from "../../base/maps";
+import { keyOf, negate, type Rational } from "../../base/rational";
+import { linearOf } from "../../logic/linear";
+import type { Relation } from "../../logic/relation";
+import { postOrder, type Term } from "../../logic/term";
+import { SolverFailure } from "../solver";
+import type { Arithmetic } from "./arithmetic";
+import { type Cases, CasesBuilder, compareCases, constantCases, sumOfCases } from "./cases";
+import { combine, constantForm, formOf } from "./forms";
+import { Gates } from "./gates";
+import { FALSE, type Literal, TRUE } from "./literals";
+import type { Search } from "./search";
+import type { Trail } from "./trail";
+import type { Form, Unknown } from "./unknown";
+
+const MOST_CASES = Number(process.env.MC ?? 40);
+const MOST_SUM_COMBINATIONS = Number(process.env.MS ?? 64);
+const MOST_COMPARISON_COMBINATIONS = Number(process.env.MP ?? 400);
+const MOST_PAIRWISE_EXCLUSIONS = Number(process.env.MX ?? 16);
+const LONGEST_FORM = 100;
+
+/** A number as cases, as a linear form, or as both. */
+interface Numeric {
+  readonly cases: Cases | undefined;
+  form: Form | undefined;
+}
+
+/** A variable or an application of an uninterpreted function: what a model gives values to. */
+export interface Leaf {
+  readonly term: Term;
+  /** Its truth value, or the anchor of its unknown. */
+  readonly literal: Literal;
+  readonly unknown: Unknown | undefined;
+}
+
+/** Turns terms into clauses and linear constraints, each of which only defines something new. */
+export class Encoder {
+  readonly leaves: Leaf[] = [];
+  private readonly gates: Gates;
+  private readonly literals = new Map<Term, Literal>();
+  private readonly numerics = new Map<Term, Numeric>();
+  /** Terms once merged into their only user. If another user comes, they get an encoding of their own. */
+  private readonly merged = new Set<Term>();
+  private readonly isEncoded = (term: Term): boolean => (term.sort === "bool" ? this.literals : this.numerics).has(term);
+
+  constructor(
+    private readonly trail: Trail,
+    private readonly search: Search,
+    private readonly arithmetic: Arithmetic,
+  ) {
+    this.gates = new Gates(trail, search);
+  }
+
+  encode(roots: readonly Term[]): Literal[] {
+    const fresh = postOrder(roots, this.isEncoded);
+    if (fresh.length > 0) {
+      const inner = this.mergeable(fresh, roots);
+      for (const term of fresh) {
+        if (inner.has(term)) this.merged.add(term);
+        else if (term.sort === "bool") this.literals.set(term, this.boolean(term));
+        else this.numerics.set(term, this.numeric(term));
+      }
+    }
+    return roots.map((root) => this.literal(root));
+  }
+
+  /** Conjunctions used only by a conjunction, and numeric `ite`s used only as a branch of one. */
+  private mergeable(fresh: readonly Term[], roots: readonly Term[]): Set<Term> {
+    const used = new Set<Term>(roots);
+    const inner = new Set<Term>();
+    for (const { op, sort, args } of fresh) {
+      for (const arg of args) {
+        if (arg.op !== "and" && (arg.op !== "ite" || arg.sort === "bool")) continue;
+        const sameKind = arg.op === op && (sort === "bool") === (arg.sort === "bool");
+        if (used.has(arg) || !sameKind || this.merged.has(arg)) inner.delete(arg);
+        else inner.add(arg);
+        used.add(arg);
+      }
+    }
+    return inner;
+  }
+
+  private literal(term: Term): Literal {
+    return this.literals.get(term) as Literal;
+  }
+
+  private numericOf(term: Term): Numeric {
+    return this.numerics.get(term) as Numeric;
+  }
+
+  private boolean(term: Term): Literal {
+    const { gates } = this;
+    const { args } = term;
+    switch (term.op) {
+      case "constant":
+        return term.value ? TRUE : FALSE;
+      case "not":
+        return this.literal(args[0]) ^ 1;
+      case "and": {
+        const inputs: Literal[] = [];
+        const pending = args.slice();
+        for (const arg of pending) {
+          const literal = this.literals.get(arg);
+          if (literal !== undefined) inputs.push(literal);
+          else for (const part of arg.args) pending.push(part);
+        }
+        return gates.and(inputs);
+      }
+      case "iff":
+        return gates.ite(this.literal(args[0]), this.literal(args[1]), this.literal(args[1]) ^ 1);
+      case "ite":
+        return gates.ite(this.literal(args[0]), this.literal(args[1]), this.literal(args[2]));
+      case "<=":
+      case "<":
+      case "=":
+        return this.comparison(term.op, args[0], term.value as Rational);
+      default: {
+        const literal = this.trail.newVariable(this.inputsOf(term), true);
+        this.leaves.push({ term, literal, unknown: undefined });
+        return literal;
+      }
+    }
+  }
+
+  /** What must be in the cone for the arguments of an application to have their true values. */
+  private inputsOf({ args }: Term): Literal[] {
+    return args.flatMap((arg) => (arg.sort === "bool" ? [this.literal(arg)] : this.form(arg).unknowns.map(({ anchor }) => anchor)));
+  }
+
+  /** The cases of all `terms`, if they have some and their combinations are at most `most`. */
+  private allCases(terms: readonly Term[], most: number): Cases[] | undefined {
+    const all: Cases[] = [];
+    let combinations = 1;
+    for (const term of terms) {
+      const cases = this.casesOf(term);
+      if (!cases) return undefined;
+      combinations *= cases.values.length;
+      all.push(cases);
+    }
+    return combinations <= most ? all : undefined;
+  }
+
+  private casesOf(term: Term): Cases | undefined {
+    const numeric = this.numericOf(term);
+    if (numeric.cases || term.op !== "sum" || numeric.form) return numeric.cases;
+    const parts = this.allCases(term.args, MOST_SUM_COMBINATIONS);
+    const cases = parts && sumOfCases(this.gates, parts, term.coefficients, term.value as Rational);
+    if (cases) this.numerics.set(term, { cases, form: undefined });
+    return cases;
+  }
+
+  private comparison(relation: Relation, left: Term, bound: Rational): Literal {
+    const { terms, coefficients } = linearOf(left);
+    const parts = this.allCases(terms, MOST_COMPARISON_COMBINATIONS);
+    if (parts) return compareCases(this.gates, parts, coefficients, relation, bound);
+    const difference = combine([this.form(left)], [1], negate(bound));
+    return relation === "=" ? this.gates.and(this.isZero(difference, true)) : this.arithmetic.atMost(difference, relation, true);
+  }
+
+  private isZero(form: Form, decidable: boolean): Literal[] {
+    return [this.arithmetic.atMost(form, "<=", decidable), this.arithmetic.atMost(form, "<", decidable) ^ 1];
+  }
+
+  private numeric(term: Term): Numeric {
+    switch (term.op) {
+      case "constant":
+        return { cases: constantCases(term.value as Rational), form: constantForm(term.value as Rational) };
+      case "sum":
+        // Its users decide which encoding it needs. A sum inside it is done now, to keep the recursion shallow.
+        for (const arg of term.args) if (arg.op === "sum") this.form(arg);
+        return { cases: undefined, form: undefined };
+      case "ite":
+        return this.choice(term);
+      case "floor":
+        return { cases: undefined, form: this.floor(this.form(term.args[0])) };
+      case "variable":
+      case "apply": {
+        const unknown = this.arithmetic.newUnknown(term.sort === "int", this.inputsOf(term));
+        this.leaves.push({ term, literal: unknown.anchor, unknown });
+        return { cases: undefined, form: formOf(unknown) };
+      }
+      default:
+        throw new SolverFailure("the built-in solver has only linear arithmetic");
+    }
+  }
+
+  private form(term: Term): Form {
+    const numeric = this.numericOf(term);
+    if (numeric.form) return numeric.form;
+    if (term.op === "sum") {
+      const form = combine(term.args.map((arg) => this.form(arg)), term.coefficients, term.value as Rational);
+      numeric.form = form.unknowns.length > LONGEST_FORM ? this.define(term, [TRUE], [form]) : form;
+      return numeric.form;
+    }
+    const { values, literals } = numeric.cases as Cases;
+    if (values.length === 1) numeric.form = constantForm(values[0]);
+    else {
+      const form = this.define(term, literals, values.map(constantForm));
+      this.search.addClause([this.arithmetic.atMost(combine([form], [-1], values[0]), "<=", false)]);
+      this.search.addClause([this.arithmetic.atMost(combine([form], [1], negate(values[values.length - 1])), "<=", false)]);
+      numeric.form = form;
+    }
+    return numeric.form;
+  }
+
+  /** A new unknown that equals `results[i]` when `conditions[i]` holds; exactly one of those does. */
+  private define(term: Term, conditions: readonly Literal[], results: readonly Form[]): Form {
+    const inputs = conditions.slice();
+    const form = formOf(this.arithmetic.newUnknown(term.sort === "int", inputs));
+    results.forEach((result, i) => {
+      for (const side of this.isZero(combine([form, result], [1, -1], 0), false)) {
+        this.search.addClause([conditions[i] ^ 1, side]);
+        inputs.push(side);
+      }
+    });
+    return form;
+  }
+
+  private floor(argument: Form): Form {
+    const inputs: Literal[] = [];
+    const form = formOf(this.arithmetic.newUnknown(true, inputs));
+    inputs.push(this.arithmetic.atMost(combine([form, argument], [1, -1], 0), "<=", false));
+    inputs.push(this.arithmetic.atMost(combine([argument, form], [1, -1], -1), "<", false));
+    for (const side of inputs) this.search.addClause([side]);
+    return form;
+  }
+
+  /** Encodes a whole tree of `ite`s at once, by the condition under which it gives each of its leaves. */
+  private choice(root: Term): Numeric {
+    const { gates } = this;
+    const paths = new Map<Term, Literal[]>();
+    const pending: [Term, Literal][] = [[root, TRUE]];
+    for (const [term, reached] of pending) {
+      if (reached === FALSE) continue;
+      if (this.numerics.has(term)) cached(paths, term, () => []).push(reached);
+      else {
+        const condition = this.literal(term.args[0]);
+        pending.push([term.args[1], gates.and([reached, condition])], [term.args[2], gates.and([reached, condition ^ 1])]);
+      }
+    }
+    const leaves = [...paths.keys()];
+    const conditions = [...paths.values()].map((literals) => gates.or(literals));
+    this.search.addClause(conditions);
+    const cases = this.allCases(leaves, Number.POSITIVE_INFINITY);
+    if (!cases || new Set(cases.flatMap(({ values }) => values.map(keyOf))).size > MOST_CASES) {
+      const forms = leaves.map((leaf) => this.form(leaf));
+      return { cases: undefined, form: forms.length === 1 ? forms[0] : this.define(root, conditions, forms) };
+    }
+    const builder = new CasesBuilder(gates);
+    cases.forEach(({ values, literals }, i) => {
+      for (let j = 0; j < values.length; j++) builder.add(values[j], [conditions[i], literals[j]]);
+    });
+    const result = builder.build();
+    this.sayExactlyOne(result.literals);
+    return { cases: result, form: undefined };
+  }
+
+  /** Redundant, but it lets propagation rule out the other values of a mode at once. */
+  private sayExactlyOne(literals: readonly Literal[]): void {
+    if (literals.length <= 2) return;
+    this.search.addClause(literals);
+    if (literals.length > MOST_PAIRWISE_EXCLUSIONS) return;
+    literals.forEach((literal, i) => {
+      for (let j = 0; j < i; j++) this.search.addClause([literal ^ 1, literals[j] ^ 1]);
+    });
+  }
+}

@@ -1,0 +1,62 @@
+import { FALSE, type Literal, TRUE } from "./literals";
+import type { Search } from "./search";
+import type { Trail } from "./trail";
+
+/** Boolean operators on literals, by Tseitin's encoding. Literals fixed at the top level count as constants. */
+export class Gates {
+  private readonly pairs = new Map<number, Literal>();
+
+  constructor(
+    private readonly trail: Trail,
+    private readonly search: Search,
+  ) {}
+
+  and(literals: readonly Literal[]): Literal {
+    const { values } = this.trail;
+    const inputs: Literal[] = [];
+    for (const literal of literals) {
+      if (values[literal] < 0) return FALSE;
+      if (values[literal] === 0) inputs.push(literal);
+    }
+    if (inputs.length <= 1) return inputs[0] ?? TRUE;
+    if (inputs.length > 2) return this.conjunction(inputs);
+    const [low, high] = inputs[0] < inputs[1] ? inputs : [inputs[1], inputs[0]];
+    if (low >> 1 === high >> 1) return low === high ? low : FALSE;
+    const key = (high * (high + 1)) / 2 + low;
+    let output = this.pairs.get(key);
+    if (output === undefined) {
+      output = this.conjunction(inputs);
+      this.pairs.set(key, output);
+    }
+    return output;
+  }
+
+  private conjunction(inputs: readonly Literal[]): Literal {
+    const output = this.trail.newVariable(inputs.slice(), true);
+    const converse = [output];
+    for (const input of inputs) {
+      this.search.addClause([output ^ 1, input]);
+      converse.push(input ^ 1);
+    }
+    this.search.addClause(converse);
+    return output;
+  }
+
+  or(literals: readonly Literal[]): Literal {
+    return this.and(literals.map((literal) => literal ^ 1)) ^ 1;
+  }
+
+  ite(condition: Literal, a: Literal, b: Literal): Literal {
+    const { values } = this.trail;
+    if (values[condition] !== 0 || a === b) return values[condition] < 0 ? b : a;
+    if (values[a] !== 0) return values[a] > 0 ? this.or([condition, b]) : this.and([condition ^ 1, b]);
+    if (values[b] !== 0) return values[b] > 0 ? this.or([condition ^ 1, a]) : this.and([condition, a]);
+    const output = this.trail.newVariable([condition, a, b], true);
+    for (let sign = 0; sign <= 1; sign++) {
+      this.search.addClause([condition ^ 1, a ^ sign ^ 1, output ^ sign]);
+      this.search.addClause([condition, b ^ sign ^ 1, output ^ sign]);
+      this.search.addClause([a ^ sign ^ 1, b ^ sign ^ 1, output ^ sign]);
+    }
+    return output;
+  }
+}

@@ -1,0 +1,166 @@
+import { LIMITS } from "../base/limits";
+import { joinSpans, type Span } from "../base/source";
+import type { Cursor } from "./cursor";
+import { parsePrimary, parseSampler, parseSuffixes } from "./parse-primary";
+import type { BinaryOperator, Expression, UnaryOperator } from "./tree";
+
+const ELSE = 1;
+const ADDITIVE = 7;
+const PREFIX = 10;
+
+/** From the loosest to the tightest; `when` is looser than all. */
+const PRECEDENCE = new Map<string, number>(
+  Object.entries({
+    2: "->",
+    3: "=>",
+    4: "or xor",
+    5: "and",
+    6: "= <> < <= > >=",
+    [ADDITIVE]: "+ -",
+    8: "* / div mod",
+    9: "fby",
+    11: "^",
+  }).flatMap(([level, operators]) => operators.split(" ").map((operator) => [operator, Number(level)] as const)),
+);
+const RIGHT_ASSOCIATIVE = new Set(["->", "=>", "fby"]);
+
+/** Something begun and not yet complete. Those of precedence 0 are brackets, which only their closer ends. */
+type Pending = { readonly precedence: number; readonly start: Span; readonly operands: Expression[] } & (
+  | { readonly kind: "(" | "if" | "then" | "else" }
+  | { readonly kind: "unary"; readonly operator: UnaryOperator }
+  | { readonly kind: "binary"; readonly operator: BinaryOperator }
+);
+
+/**
+ * Parses by operator precedence on a stack of its own, because generated models nest parentheses and `if`s deeper
+ * than the call stack allows.
+ */
+export function parseExpression(cursor: Cursor): Expression {
+  return cursor.nested(() => new ExpressionParser(cursor).parse());
+}
+
+class ExpressionParser {
+  private readonly pending: Pending[] = [];
+
+  constructor(private readonly cursor: Cursor) {}
+
+  parse(): Expression {
+    const { cursor, pending } = this;
+    let current = this.operand();
+    for (;;) {
+      const { text } = cursor.token;
+      const precedence = PRECEDENCE.get(text);
+      if (precedence !== undefined) {
+        const left = this.reduce(current, RIGHT_ASSOCIATIVE.has(text) ? precedence + 1 : precedence);
+        this.warnOfFby(left, current, precedence);
+        this.push({ kind: "binary", operator: text as BinaryOperator, precedence, start: left.span, operands: [left] });
+        current = this.operand();
+        continue;
+      }
+      current = this.reduce(current, ELSE);
+      if (text === "when" || text === "whenot" || text === "whennot") {
+        const sampler = parseSampler(cursor);
+        current = { kind: "when", sampler, span: cursor.since(current.span), operands: [current] };
+        continue;
+      }
+      const bracket = pending.pop();
+      if (!bracket) return current;
+      bracket.operands.push(current);
+      current = this.continueBracket(bracket);
+    }
+  }
+
+  private continueBracket(bracket: Pending): Expression {
+    const { cursor } = this;
+    const { kind, start, operands } = bracket;
+    if (kind === "(" && !cursor.at(",")) {
+      cursor.expect(")");
+      const span = cursor.since(start);
+      const inner: Expression = operands.length === 1 ? { ...operands[0], span } : { kind: "list", span, operands };
+      return parseSuffixes(cursor, inner, parseExpression);
+    }
+    if (kind === "(") this.push(bracket);
+    else if (kind === "if") this.push({ kind: "then", precedence: 0, start, operands }, "then");
+    else this.push({ kind: "else", precedence: ELSE, start, operands }, "else");
+    return this.operand();
+  }
+
+  /** Takes the token that opens `entry`. */
+  private push(entry: Pending, token: string = this.cursor.token.text): void {
+    if (this.pending.length >= LIMITS.expressionNesting) this.cursor.tooDeep(LIMITS.expressionNesting);
+    this.cursor.expect(token, token === "else" ? "an `if` expression needs both branches" : undefined);
+    this.pending.push(entry);
+  }
+
+  private operand(): Expression {
+    const { cursor } = this;
+    for (;;) {
+      const start = cursor.token;
+      const operator = this.prefixOperator();
+      if (operator) {
+        const precedence = operator === "negate" && !cursor.dialect.tightMinus ? ADDITIVE : PREFIX;
+        this.push({ kind: "unary", operator, precedence, start, operands: [] });
+      } else if (start.text === "if" || (start.text === "(" && !this.atSpecialParenthesis())) {
+        this.push({ kind: start.text, precedence: 0, start, operands: [] });
+      } else return parseSuffixes(cursor, parsePrimary(cursor, parseExpression), parseExpression);
+    }
+  }
+
+  private prefixOperator(): UnaryOperator | undefined {
+    const { cursor } = this;
+    const { text } = cursor.token;
+    if (text === "not" || text === "pre" || text === "real") return text;
+    if (text === "-") return "negate";
+    if (text === "int" || (cursor.atKeyword("floor") && cursor.peek(1).text === "(")) return "floor";
+    return cursor.atKeyword("current") ? "current" : undefined;
+  }
+
+  /** `()`, `(activate f …` and `(restart f …`. */
+  private atSpecialParenthesis(): boolean {
+    const { text } = this.cursor.peek(1);
+    return text === ")" || ((text === "activate" || text === "restart") && !this.cursor.declared.has(text));
+  }
+
+  /** Completes the pending operators that bind at least as tightly as `precedence`. */
+  private reduce(last: Expression, precedence: number): Expression {
+    const { pending } = this;
+    let result = last;
+    while (pending.length > 0 && pending[pending.length - 1].precedence >= precedence) {
+      const entry = pending.pop() as Pending;
+      const span = joinSpans(entry.start, result.span);
+      const operands = [...entry.operands, result];
+      if (entry.kind === "unary") this.warnOfMinus(entry, result);
+      if (entry.kind === "unary") result = { kind: "unary", operator: entry.operator, span, operands };
+      else if (entry.kind === "binary") result = { kind: "binary", operator: entry.operator, span, operands };
+      else result = { kind: "if", span, operands };
+    }
+    return result;
+  }
+
+  private warnOfMinus(entry: Pending, operand: Expression): void {
+    if (entry.precedence !== ADDITIVE) return;
+    for (let part = operand; isBare(part) && part.kind === "binary"; part = part.operands[0]) {
+      if (part.operator !== "div" && part.operator !== "mod") continue;
+      const message = `this \`-\` applies to the result of \`${part.operator}\`; JKind applies it to the dividend`;
+      this.cursor.diagnostics.warn("precedence", message, entry.start, { hint: "add parentheses" });
+      return;
+    }
+  }
+
+  private warnOfFby(left: Expression, last: Expression, precedence: number): void {
+    if (precedence < ADDITIVE || left === last) return;
+    let part = left;
+    while (part !== last && !(part.kind === "binary" && part.operator === "fby")) {
+      part = part.operands[part.operands.length - 1];
+    }
+    if (part === last) return;
+    const { token, diagnostics } = this.cursor;
+    const message = `\`fby\` binds tighter than \`${token.text}\`, so only the operand next to it is delayed`;
+    diagnostics.warn("precedence", message, token, { hint: "add parentheses" });
+  }
+}
+
+/** Whether a binary operation stands without parentheses around it. */
+function isBare({ span, operands }: Expression): boolean {
+  return operands.length === 2 && span.start === operands[0].span.start;
+}
