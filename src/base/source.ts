@@ -25,6 +25,11 @@ export class Source {
     return this.text.slice(starts[line - 1], line < starts.length ? starts[line] - 1 : undefined);
   }
 
+  lineSpan(line: number): Span {
+    const start = this.starts()[line - 1] ?? this.text.length;
+    return { source: this, start, end: start + this.lineText(line).length };
+  }
+
   private starts(): number[] {
     if (!this.lineStarts) {
       this.lineStarts = [0];

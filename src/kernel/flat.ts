@@ -42,6 +42,8 @@ export interface Choice {
   readonly span: Span;
   /** Choices that name the same function agree whenever their arguments do, at any two steps. */
   readonly function: string | undefined;
+  /** Whether something outside the model supplies the value, rather than the model leaving it undefined. */
+  readonly external?: boolean;
 }
 
 export type FlatExpression =

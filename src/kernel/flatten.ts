@@ -89,10 +89,10 @@ class Flattener {
     return this.stream(name, BOOL, span, false, { kind: "define", value });
   }
 
-  private choice(instance: Instance, label: string, type: Type, span: Span, func?: string): Choice {
+  private choice(instance: Instance, label: string, type: Type, span: Span, func?: string, external?: boolean): Choice {
     const { line, column } = placeOf(span);
     const name = this.choiceNames.take(`${instance.path}${label}@${line}:${column}`);
-    this.choices.push({ name, type, span, function: func });
+    this.choices.push({ name, type, span, function: func, external });
     return this.choices[this.choices.length - 1];
   }
 
@@ -169,7 +169,7 @@ class Flattener {
     if (typeof callee.body === "string") {
       results = callee.outputs.map((output) => {
         const label = callee.outputs.length === 1 ? callee.name : `${callee.name}.${output.name}`;
-        const choice = this.choice(caller, label, output.type, span, callee.body === "function" ? label : undefined);
+        const choice = this.choice(caller, label, output.type, span, callee.body === "function" ? label : undefined, true);
         return { kind: "choice", choice, operands: choice.function ? operands : [] };
       });
     } else {

@@ -1,0 +1,104 @@
+import { type CheckOptions, checkSince, strategyOf } from "../api/check";
+import { type LoadOptions, loadBefore, type Model } from "../api/load";
+import { InputError } from "../base/diagnostics";
+import { Interrupted } from "../base/work";
+import { formatModes, formatProgress, formatProperty, formatSummary } from "../report/terminal";
+import { formatCsv } from "../trace/csv";
+import type { CheckEvent, PropertyEvent } from "../verify/events";
+import { type Console, EXIT } from "./console";
+import { OutputFolder } from "./output-folder";
+
+export interface CheckFlags extends LoadOptions, Omit<CheckOptions, "properties" | "signal"> {
+  readonly property?: readonly string[];
+  readonly traces?: string;
+}
+
+/** When a run ends in several ways, the first of these is its exit code. */
+const BY_GRAVITY = [EXIT.internal, EXIT.input, EXIT.falsified, EXIT.unknown];
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export function runCheck(files: readonly string[], flags: CheckFlags, console: Console): Promise<number> {
+  strategyOf(flags);
+  return new CheckRun(files, flags, console).run();
+}
+
+class CheckRun {
+  private readonly outcomes = new Set<number>();
+  private readonly counts = { valid: 0, falsified: 0, unknown: 0 };
+  private readonly stop = new AbortController();
+  private readonly traces: OutputFolder | undefined;
+
+  constructor(
+    private readonly files: readonly string[],
+    private readonly flags: CheckFlags,
+    private readonly console: Console,
+  ) {
+    this.traces = flags.traces === undefined ? undefined : new OutputFolder(flags.traces);
+  }
+
+  async run(): Promise<number> {
+    const { console, outcomes } = this;
+    let faulty = 0;
+    for (const [index, file] of this.files.entries()) {
+      try {
+        // The first file's time counts from the start of the process.
+        if (this.stop.signal.aborted) this.skip(file, "interrupted", "the run was interrupted before this file");
+        else await this.checkFile(file, index === 0 ? 0 : performance.now());
+      } catch (error) {
+        if (error instanceof Interrupted) this.skip(file, "timeout", "time ran out while the model was being read");
+        else if (error instanceof InputError) {
+          console.diagnostics(error.diagnostics);
+          outcomes.add(EXIT.input);
+          faulty++;
+        } else throw error;
+      }
+    }
+    const summary = { event: "summary", ...this.counts } as const;
+    if (faulty < this.files.length) console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary));
+    return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
+  }
+
+  private skip(file: string, code: string, cause: string): void {
+    this.console.diagnostics([{ severity: "warning", code, message: `${cause}, so nothing in it was checked`, file }]);
+    this.outcomes.add(EXIT.unknown);
+  }
+
+  private async checkFile(file: string, start: number): Promise<void> {
+    const { flags, stop } = this;
+    const model = loadBefore(start + 1000 * (flags.timeout ?? Number.POSITIVE_INFINITY), file, flags);
+    this.console.diagnostics(model.warnings);
+    const events = checkSince(start, model, { ...flags, properties: flags.property, signal: stop.signal });
+    // While a model is being read nothing is known of it, so there a signal keeps its usual effect.
+    const interrupt = (): void => stop.abort();
+    for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
+    try {
+      for await (const event of events) this.report(model, event);
+    } finally {
+      for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
+    }
+  }
+
+  private report(model: Model, event: CheckEvent): void {
+    const { console } = this;
+    if (event.event === "property") this.reportProperty(model, event);
+    else if (event.event === "progress") console.progress(formatProgress(event));
+    else if (event.event === "modes") console.print(console.json ? `${JSON.stringify(event)}\n` : formatModes(event));
+    else if (event.event === "diagnostic") {
+      console.diagnostics([event]);
+      if (event.severity === "error") this.outcomes.add(EXIT.internal);
+    }
+  }
+
+  private reportProperty(model: Model, event: PropertyEvent): void {
+    const { console, outcomes } = this;
+    const severalNodes = model.mainNodes.filter(({ properties }) => properties.length > 0).length > 1;
+    const name = `${this.files.length > 1 ? `${model.file}: ` : ""}${severalNodes ? `${event.node}: ` : ""}${event.name}`;
+    this.counts[event.verdict]++;
+    if (console.json) console.event(event);
+    else console.print(formatProperty(event, name, console.style));
+    if (event.verdict === "unknown") outcomes.add(event.reason === "error" ? EXIT.internal : EXIT.unknown);
+    if (event.verdict !== "falsified") return;
+    outcomes.add(EXIT.falsified);
+    this.traces?.write(name, ".csv", formatCsv({ streams: event.streams, steps: event.trace }));
+  }
+}

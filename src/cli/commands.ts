@@ -1,0 +1,70 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import { version } from "../../package.json";
+import { DIALECT_NAMES } from "../base/dialect";
+import { ENGINE_NAMES, TECHNIQUE_NAMES } from "../engines/names";
+import { runCheck } from "./check";
+import type { Console } from "./console";
+import { runLint } from "./lint";
+
+function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number, at least ${least}.`);
+  };
+}
+
+function seconds(text: string): number {
+  if (Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Expected a positive number of seconds.");
+}
+
+function commaList(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(",").map((item) => item.trim())];
+}
+
+function repeatable(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
+
+/** The command line. `finish` gets the exit code of the command that ran. */
+export function commandLine(console: Console, finish: (code: number) => void): Command {
+  const program = new Command("modus")
+    .description("Proves or refutes safety properties of Lustre models.")
+    .version(version)
+    .exitOverride()
+    .configureOutput({ writeOut: (text) => console.print(text), outputError: () => {} });
+  const command = (usage: string, description: string): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .option("--main <node>", "the main node")
+      .addOption(new Option("--dialect <name>", "whose semantics to use: Kind 2's (lus, the default) or JKind's").choices(DIALECT_NAMES));
+
+  command("check <file...>", "prove or refute the properties of models")
+    .option("--property <name>", "check only this property; may be repeated", repeatable)
+    .option("--timeout <seconds>", "give up on a file after this long", seconds)
+    .option("--jobs <count>", "the most threads to use (default: one a core)", wholeNumber(1))
+    .option("--engines <a,b>", `use only these of: ${ENGINE_NAMES.join(", ")}`, commaList)
+    .option("--disable <a,b>", `switch off these of: ${TECHNIQUE_NAMES.join(", ")}`, commaList)
+    .option("--solver <name>", "builtin (the default), z3 (embedded), or the command of an SMT-LIB solver")
+    .option("--invariants", "list the invariants of each proof, and the mode variables")
+    .option("--traces <folder>", "write each counterexample there as CSV")
+    .option("--json", "print one JSON object a line")
+    .action(async (files, flags) => finish(await runCheck(files, flags, console)));
+
+  command("lint <file...>", "run the static analyses alone")
+    .option("--strict", "make warnings errors")
+    .option("--json", "print one JSON object a line")
+    .action(async (files, flags) => finish(await runLint(files, flags, console)));
+
+  command("simulate <file>", "run a model in the reference interpreter")
+    .option("--inputs <trace>", "read the inputs from a CSV or JSON trace")
+    .addOption(new Option("--random", "draw inputs that satisfy the assertions").conflicts("inputs"))
+    .option("--seed <number>", "the seed for --random (default: 1)", wholeNumber(0))
+    .option("--steps <count>", "how many steps to run (default: the whole trace, or 10)", wholeNumber(1))
+    .option("--locals", "show the main node's local streams too")
+    .addOption(new Option("--format <format>", "how to print the trace").choices(["table", "csv", "json"]).default("table"))
+    .action(async (file, flags) => finish(await (await import("./simulate")).runSimulate(file, flags, console)));
+
+  return program;
+}

@@ -1,0 +1,7 @@
+/** The public API. Whatever is exported here keeps working in every later release. */
+export { type CheckOptions, check } from "./api/check";
+export { type LoadOptions, loadModel, type Model } from "./api/load";
+export { OptionError } from "./api/option-error";
+export { type Diagnostic, InputError } from "./base/diagnostics";
+export type { TraceStep, TraceStream, TraceValue } from "./trace/trace";
+export type { CheckEvent, DiagnosticEvent, ModesEvent, ProgressEvent, PropertyEvent, SummaryEvent } from "./verify/events";

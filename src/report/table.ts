@@ -1,0 +1,51 @@
+import { counted } from "../base/wording";
+import { cellText, type Trace } from "../trace/trace";
+import { paint, type Style } from "./style";
+
+const MOST_LOCALS = 20;
+const [FIRST_STEPS, LAST_STEPS] = [8, 24];
+
+const widest = (cells: readonly string[]): number => cells.reduce((most, { length }) => Math.max(most, length), 0);
+
+/** A row for each step, as suits a long simulation. */
+export function formatSteps({ streams, steps }: Trace, style: Style): string {
+  const columns = [["step", ...steps.map((_, index) => String(index))], ...streams.map(({ name }) => [name, ...steps.map((step) => cellText(step, name))])];
+  const widths = columns.map(widest);
+  const rows = columns[0].map((_, row) => columns.map((cells, i) => cells[row].padStart(widths[i])).join("  "));
+  return `${[paint(style, "bold", rows[0]), ...rows.slice(1)].join("\n")}\n`;
+}
+
+/** A row for each stream, wrapped to the width of the terminal. Values that did not change are dimmed. */
+export function formatCounterexample({ streams, steps }: Trace, style: Style): string {
+  const locals = streams.filter(({ role }) => role === "local");
+  const rows = [...streams.filter(({ role }) => role !== "local"), ...locals.slice(0, MOST_LOCALS)];
+  const shown = [...steps.keys()].filter((index) => index < FIRST_STEPS || index >= steps.length - LAST_STEPS);
+  const labelWidth = widest(["step", ...rows.map(({ name }) => name)]);
+  const labels = [
+    `  ${"step".padEnd(labelWidth + 7)}`,
+    ...rows.map(({ name, role }, i) => `  ${paint(style, "dim", (role === rows[i - 1]?.role ? "" : role).padEnd(6))} ${name.padEnd(labelWidth)}`),
+  ];
+
+  const blocks: string[][] = [];
+  let used = Number.POSITIVE_INFINITY;
+  for (const index of shown) {
+    const cells = [String(index), ...rows.map(({ name }) => cellText(steps[index], name))];
+    const width = widest(cells) + 2;
+    if (used + width > Math.max(style.width - labelWidth - 9, 40) || !shown.includes(index - 1)) {
+      blocks.push([...labels]);
+      used = 0;
+    }
+    used += width;
+    const block = blocks[blocks.length - 1];
+    cells.forEach((cell, row) => {
+      const unchanged = row > 0 && index > 0 && cell === cellText(steps[index - 1], rows[row - 1].name);
+      block[row] += unchanged ? paint(style, "dim", cell.padStart(width)) : cell.padStart(width);
+    });
+  }
+  const omitted = [
+    ...(shown.length < steps.length ? [counted(steps.length - shown.length, "step")] : []),
+    ...(locals.length > MOST_LOCALS ? [counted(locals.length - MOST_LOCALS, "local")] : []),
+  ];
+  const footer = omitted.length > 0 ? `  (${omitted.join(" and ")} not shown; --traces DIR writes everything)\n` : "";
+  return blocks.map((block) => `${block.join("\n")}\n`).join("\n") + footer;
+}

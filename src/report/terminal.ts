@@ -1,0 +1,45 @@
+import { counted } from "../base/wording";
+import type { ModesEvent, ProgressEvent, PropertyEvent, SummaryEvent, Unknown } from "../verify/events";
+import { paint, printable, type Style } from "./style";
+import { formatCounterexample } from "./table";
+
+const REASONS: Record<Unknown["reason"], string> = {
+  timeout: "time ran out",
+  interrupted: "interrupted",
+  incomplete: "the chosen engines cannot decide it",
+  solver: "the solver failed",
+  memory: "memory ran out",
+  error: "internal error",
+};
+
+/** `name` is the property's, qualified as far as the run needs. */
+export function formatProperty(event: PropertyEvent, name: string, style: Style): string {
+  const heading = (look: "green" | "red" | "yellow", details: string): string =>
+    `${paint(style, look, event.verdict.padEnd(9))} ${paint(style, "bold", printable(name))}  ${paint(style, "dim", `(${details})`)}\n`;
+  const time = `${event.seconds.toFixed(2)} s`;
+  switch (event.verdict) {
+    case "valid": {
+      const warning = event.vacuous ? `  ${paint(style, "yellow", "vacuous")}: the assertions end every run; see the warning\n` : "";
+      const invariants = event.invariants?.map((invariant) => `  invariant ${invariant};\n`) ?? [];
+      return heading("green", `${event.engine}, k = ${event.k}, ${time}`) + warning + invariants.join("");
+    }
+    case "falsified":
+      return `${heading("red", `${event.engine}, ${counted(event.length, "step")}, ${time}`)}${formatCounterexample({ streams: event.streams, steps: event.trace }, style)}\n`;
+    case "unknown":
+      return heading("yellow", `${REASONS[event.reason]}; holds for ${counted(event.holdsFor, "step")}`) + (event.detail ? `  ${printable(event.detail)}\n` : "");
+  }
+}
+
+export function formatModes({ node, variables }: ModesEvent): string {
+  if (variables.length === 0) return `${node} has no mode variables\n`;
+  const lines = variables.map(({ name, values }) => `  ${values.map((value) => `${name} = ${value}`).join(" or ")};\n`);
+  return `mode variables of ${node}\n${lines.join("")}`;
+}
+
+export function formatProgress({ node, open, holdsFor, invariants, seconds }: ProgressEvent): string {
+  return `${node}: ${open} open, holding for ${counted(holdsFor, "step")}, ${counted(invariants, "invariant")}, ${seconds.toFixed(0)} s`;
+}
+
+export function formatSummary({ valid, falsified, unknown }: SummaryEvent): string {
+  return `${valid} valid, ${falsified} falsified, ${unknown} unknown\n`;
+}

@@ -1,0 +1,192 @@
+import { cached } from "../base/maps";
+import type { Value } from "../base/operators";
+import type { Rational } from "../base/rational";
+import { BOOL, leavesOf, mapScalars, type Range, rangeOf, type ScalarType, type Type } from "../base/types";
+import { UniqueNames } from "../base/wording";
+import { spend } from "../base/work";
+import type { Choice, FlatCondition, FlatExpression, FlatNode, Stream } from "../kernel/flat";
+import { Substitution } from "../logic/substitution";
+import { defaultValue, type Sort, type Term } from "../logic/term";
+import { Terms } from "../logic/terms";
+import { chooseBetween, encodeOperator, mapTerms, type Symbolic } from "./operators";
+import type { Phase, System } from "./system";
+
+/** A system, and the way back from its terms to the model. An input's term has the name of its scalar. */
+export interface Encoding {
+  readonly system: System;
+  /** The later value of each stream, by index. */
+  readonly values: readonly Symbolic[];
+  /** The states that hold the previous value of a stream; the others are flags. */
+  readonly memories: readonly { readonly state: Symbolic; readonly source: Stream }[];
+}
+
+/** The delays of one stream on one clock, which differ only in their first values. */
+interface Memory {
+  readonly state: Symbolic;
+  readonly source: Stream;
+  readonly tick: Stream | undefined;
+}
+
+/** Whether a clock has yet to tick since it was last reset. */
+interface Flag {
+  readonly state: Term;
+  readonly tick: Stream | undefined;
+  readonly reset: Stream | undefined;
+}
+
+export function sortOf({ kind }: ScalarType): Sort {
+  return kind === "enum" ? "int" : kind;
+}
+
+export function withinRange(terms: Terms, term: Term, { low, high }: Range): Term {
+  return terms.and([
+    low === undefined ? terms.true : terms.compare("<=", terms.constant(low), term),
+    high === undefined ? terms.true : terms.compare("<=", term, terms.constant(high)),
+  ]);
+}
+
+/** Encodes a whole node. Absent streams get some value, which only assertions and memories have to ignore. */
+export function encode(node: FlatNode, properties: readonly FlatCondition[]): Encoding {
+  const variables = new Variables(new Terms());
+  const [first, later] = [true, false].map((isFirst) => new PhaseEncoder(variables, isFirst, node));
+  const { terms, inputs, memories, flags } = variables;
+  const system: System = {
+    terms,
+    states: [...leavesOf([...memories.values()].map(({ state }) => state)), ...[...flags.values()].map(({ state }) => state)],
+    inputs: [...inputs.keys()],
+    inputRanges: [...inputs.values()],
+    first: first.phase(properties),
+    later: later.phase(properties),
+    signals: [...new Set(leavesOf(node.streams.filter(({ declared }) => declared).map(({ index }) => later.values[index])))],
+  };
+  return { system, values: later.values, memories: [...memories.values()] };
+}
+
+/** The states and inputs, which the two phases share. */
+class Variables {
+  readonly inputs = new Map<Term, Range | undefined>();
+  readonly memories = new Map<string, Memory>();
+  readonly flags = new Map<string, Flag>();
+  private readonly stateNames = new UniqueNames();
+
+  constructor(readonly terms: Terms) {}
+
+  input(name: string, type: Type): Symbolic {
+    return mapScalars(type, name, (scalar, path) => {
+      const term = this.terms.variable(path, sortOf(scalar));
+      this.inputs.set(term, rangeOf(scalar));
+      return term;
+    });
+  }
+
+  memory(delayed: Stream, tick: Stream | undefined): Memory {
+    let source = delayed;
+    while (source.definition.kind === "define" && source.definition.value.kind === "stream") source = source.definition.value.stream;
+    return cached(this.memories, `${source.index} ${tick?.index}`, () => ({ state: this.state(`pre ${delayed.name}`, delayed.type), source: delayed, tick }));
+  }
+
+  flag(tick: Stream | undefined, reset: Stream | undefined): Flag {
+    return cached(this.flags, `${tick?.index} ${reset?.index}`, () => ({ state: this.state("not yet ticked", BOOL) as Term, tick, reset }));
+  }
+
+  private state(name: string, type: Type): Symbolic {
+    return mapScalars(type, this.stateNames.take(name), (scalar, path) => this.terms.variable(path, sortOf(scalar)));
+  }
+}
+
+class PhaseEncoder {
+  readonly values: Symbolic[] = [];
+  private readonly terms: Terms;
+  /** That the results of uninterpreted functions are within their types. */
+  private readonly resultRanges: Term[] = [];
+  private readonly afterFirstTick = new Map<Term, Substitution>();
+
+  constructor(
+    private readonly variables: Variables,
+    private readonly isFirst: boolean,
+    private readonly node: FlatNode,
+  ) {
+    this.terms = variables.terms;
+    for (const stream of node.streams) this.values.push(this.stream(stream));
+  }
+
+  phase(properties: readonly FlatCondition[]): Phase {
+    const { terms, values, variables } = this;
+    const stored = [...variables.memories.values()].map(({ state, source, tick }) => {
+      const kept = this.isFirst ? mapTerms(state, ({ sort }) => terms.constant(defaultValue(sort))) : state;
+      return chooseBetween(terms, this.holds(tick, true), values[source.index], kept);
+    });
+    const waiting = [...variables.flags.values()].map(({ tick, reset }) => terms.and([terms.not(this.holds(tick, true)), this.atFirstTick(tick, reset)]));
+    const assertions = this.node.assertions.map(({ stream }) => values[stream.index] as Term);
+    return {
+      next: [...leavesOf(stored), ...waiting],
+      assertions,
+      constraint: terms.and([...assertions, ...this.resultRanges]),
+      properties: properties.map(({ stream }) => values[stream.index] as Term),
+    };
+  }
+
+  private holds(control: Stream | undefined, otherwise: boolean): Term {
+    return control ? (this.values[control.index] as Term) : this.terms.constant(otherwise);
+  }
+
+  private atFirstTick(tick: Stream | undefined, reset: Stream | undefined): Term {
+    const waiting = tick ? this.variables.flag(tick, reset).state : this.terms.false;
+    return this.isFirst ? this.terms.true : this.terms.or([waiting, this.holds(reset, false)]);
+  }
+
+  private stream({ definition, name, type, tick }: Stream): Symbolic {
+    switch (definition.kind) {
+      case "input":
+        return this.variables.input(name, type);
+      case "define":
+        return this.expression(definition.value);
+      case "first":
+        return this.atFirstTick(tick, definition.reset);
+      case "pre": {
+        const { state } = this.variables.memory(definition.source, tick);
+        const isNil = this.atFirstTick(tick, definition.reset);
+        return isNil === this.terms.false ? state : chooseBetween(this.terms, isNil, this.choice(definition.nil, []), state);
+      }
+    }
+  }
+
+  private choice(choice: Choice, operands: readonly Symbolic[]): Symbolic {
+    if (!choice.function) return this.variables.input(choice.name, choice.type);
+    const args = leavesOf(operands);
+    return mapScalars(choice.type, choice.function, (scalar, name) => {
+      const result = this.terms.apply(name, sortOf(scalar), args);
+      this.resultRanges.push(withinRange(this.terms, result, rangeOf(scalar) ?? {}));
+      return result;
+    });
+  }
+
+  private constant(value: Value): Symbolic {
+    return Array.isArray(value) ? value.map((part) => this.constant(part)) : this.terms.constant(value as boolean | Rational);
+  }
+
+  private expression(source: FlatExpression): Symbolic {
+    spend(4);
+    if (source.kind === "constant") return this.constant(source.value);
+    if (source.kind === "stream") return this.values[source.stream.index];
+    if (source.kind === "operation" && source.operator === "if") return this.conditional(source.operands);
+    const operands = source.operands.map((operand) => this.expression(operand));
+    if (source.kind === "choice") return this.choice(source.choice, operands);
+    const unspecified = source.unspecified && this.choice(source.unspecified, operands.slice(0, 1));
+    return encodeOperator(this.terms, source.operator, operands, unspecified);
+  }
+
+  private conditional([test, whenTrue, whenFalse]: readonly FlatExpression[]): Symbolic {
+    const { terms } = this;
+    const condition = this.expression(test) as Term;
+    if (condition.op === "constant") return this.expression(condition.value ? whenTrue : whenFalse);
+    const [a, b] = [this.expression(whenTrue), this.expression(whenFalse)];
+    if (test.kind !== "stream" || test.stream.definition.kind !== "first") {
+      return chooseBetween(terms, condition, a, b);
+    }
+    // On the right of an arrow the first tick is past, which rids guarded delays of their nil.
+    const positive = condition.op === "not" ? condition.args[0] : condition;
+    const past = cached(this.afterFirstTick, condition, () => new Substitution(terms, [[positive, terms.constant(positive !== condition)]], positive.id));
+    return chooseBetween(terms, condition, a, mapTerms(b, (term) => past.apply(term)));
+  }
+}

@@ -1,0 +1,80 @@
+import type { Diagnostic } from "../base/diagnostics";
+import type { TraceStep, TraceStream } from "../trace/trace";
+
+/** What a check reports. `modus check --json` prints the same objects, one a line, except for `progress`. */
+export type CheckEvent = DiagnosticEvent | PropertyEvent | ModesEvent | ProgressEvent | SummaryEvent;
+
+export interface DiagnosticEvent extends Diagnostic {
+  readonly event: "diagnostic";
+}
+
+export interface PropertyIdentity {
+  readonly event: "property";
+  /** The property's label or text, after the path of the instance that it is in. */
+  readonly name: string;
+  /** The main node. */
+  readonly node: string;
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  /** Since the check began. */
+  readonly seconds: number;
+}
+
+export interface Valid {
+  readonly verdict: "valid";
+  readonly engine: string;
+  /** The depth of the induction that was checked. */
+  readonly k: number;
+  /** Set if the assertions rule out every run past some length, so that the verdict says little. */
+  readonly vacuous?: true;
+  /** On request, the invariants that the proof uses, as Lustre. */
+  readonly invariants?: readonly string[];
+}
+
+export interface Falsified {
+  readonly verdict: "falsified";
+  readonly engine: string;
+  /** The number of steps; the last one violates the property. */
+  readonly length: number;
+  /** The locals come in order of their distance from the property. */
+  readonly streams: readonly TraceStream[];
+  readonly trace: readonly TraceStep[];
+}
+
+export interface Unknown {
+  readonly verdict: "unknown";
+  /** `incomplete`: the engines ran out of things to try. `error`: an answer failed its check, which is a bug. */
+  readonly reason: "timeout" | "interrupted" | "incomplete" | "solver" | "memory" | "error";
+  readonly detail?: string;
+  /** No run of up to this many steps violates the property. */
+  readonly holdsFor: number;
+}
+
+export type Verdict = Valid | Falsified | Unknown;
+export type PropertyEvent = PropertyIdentity & Verdict;
+
+/** On request, the mode variables found in a main node. */
+export interface ModesEvent {
+  readonly event: "modes";
+  readonly node: string;
+  readonly variables: readonly { readonly name: string; readonly values: readonly string[] }[];
+}
+
+export interface ProgressEvent {
+  readonly event: "progress";
+  readonly node: string;
+  readonly open: number;
+  /** The least `holdsFor` of the open properties. */
+  readonly holdsFor: number;
+  readonly invariants: number;
+  readonly seconds: number;
+}
+
+/** The last event of a check. */
+export interface SummaryEvent {
+  readonly event: "summary";
+  readonly valid: number;
+  readonly falsified: number;
+  readonly unknown: number;
+}

@@ -1,0 +1,60 @@
+import { reachable } from "../base/graph";
+import type { Scalar, Value } from "../base/operators";
+import { inRange, leavesOf, mapScalars, rangeOf, type ScalarType, type Type } from "../base/types";
+import { isInteger, type Rational } from "../base/rational";
+import { type FlatCondition, type FlatNode, reads } from "../kernel/flat";
+import { type Environment, INITIAL_STATE, step } from "../kernel/interpreter";
+import { applicationKey } from "../logic/model";
+import type { Constant } from "../logic/term";
+import type { Run, System } from "../system/system";
+import { type Trace, TraceRecorder } from "../trace/trace";
+
+/** A value of the type, for what the properties do not depend on. */
+function anyValue(type: ScalarType): Scalar {
+  const range = rangeOf(type);
+  if (type.kind === "bool") return false;
+  return !range || inRange(0, range) ? 0 : ((range.low ?? range.high) as Rational);
+}
+
+function isOfType(value: Constant, type: ScalarType): boolean {
+  if (typeof value === "boolean" || type.kind === "bool") return typeof value === "boolean" && type.kind === "bool";
+  return type.kind === "real" || (isInteger(value) && inRange(value, rangeOf(type) ?? {}));
+}
+
+/**
+ * Runs a counterexample through the reference interpreter, on the whole node. Throws unless the inputs are of their
+ * types, the assertions hold throughout, and the last step violates each of `properties`.
+ */
+export function replay(node: FlatNode, system: System, run: Run, properties: readonly FlatCondition[]): Trace {
+  const positions = new Map(system.inputs.map(({ name }, position) => [name, position]));
+  const locals = new Set(node.locals);
+  const nearest = [...reachable(properties.map(({ stream }) => stream), reads)].filter((stream) => locals.has(stream));
+  const recorder = new TraceRecorder(node, [...new Set([...nearest, ...locals])]);
+
+  let state = INITIAL_STATE;
+  run.steps.forEach((inputs, index) => {
+    const valueOfType = (type: Type, name: string, lookUp: (scalar: string) => Constant | undefined): Value =>
+      mapScalars(type, name, (scalar, path) => {
+        const value = lookUp(path);
+        if (value !== undefined && !isOfType(value, scalar)) throw new Error(`\`${path}\` is outside its type at step ${index}`);
+        return value ?? anyValue(scalar);
+      });
+    const input = ({ name, type }: { name: string; type: Type }): Value => valueOfType(type, name, (path) => inputs[positions.get(path) ?? -1]);
+    const environment: Environment = {
+      input,
+      choose: (choice, args) =>
+        choice.function
+          ? valueOfType(choice.type, choice.function, (path) => run.functions.get(applicationKey(path, leavesOf(args) as Constant[])))
+          : input(choice),
+    };
+    const result = step(node, state, environment);
+    const broken = node.assertions.find(({ stream }) => result.values[stream.index] !== true);
+    if (broken) throw new Error(`the assertion \`${broken.name}\` fails at step ${index}`);
+    const intact = index === run.steps.length - 1 && properties.find(({ stream }) => result.values[stream.index] !== false);
+    if (intact) throw new Error(`\`${intact.name}\` holds at its last step`);
+    recorder.record(result);
+    state = result.state;
+  });
+  if (run.steps.length === 0) throw new Error("it has no steps");
+  return recorder.finish();
+}

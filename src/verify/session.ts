@@ -1,0 +1,134 @@
+import { Interrupted, watched } from "../base/work";
+import type { Failure, Finding } from "../engines/board";
+import type { Solvers } from "../solver/solvers";
+import { encode } from "../system/encode";
+import { LustreText } from "../system/lustre-text";
+import { boundedDomains, selectModes } from "../system/modes";
+import { slice } from "../system/slice";
+import { formatScalar } from "../trace/trace";
+import type { CheckEvent, ModesEvent, ProgressEvent, Unknown } from "./events";
+import { failureOf, Lane } from "./lane";
+import { Ledger, type Problem } from "./ledger";
+import { type PlannedTask, planTasks, type Strategy } from "./plan";
+import { Workers } from "./workers";
+
+export interface SessionSettings {
+  readonly strategy: Strategy;
+  readonly solvers: Solvers;
+  readonly listInvariants: boolean;
+  /** Enforces the limits of time and memory. */
+  readonly poll: () => void;
+  readonly seconds: () => number;
+}
+
+/** The check of one problem on the main thread: its engines, its ledger, and its workers once it has any. */
+export class Session {
+  private readonly ledger: Ledger;
+  private readonly tasks: readonly PlannedTask[];
+  private readonly workers = new Workers((finding) => this.note(finding));
+  private readonly failures: Failure[] = [];
+  private lane: Lane | undefined;
+  private ended = false;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly settings: SessionSettings,
+  ) {
+    this.ledger = new Ledger(problem, settings.seconds);
+    this.tasks = planTasks(settings.strategy);
+  }
+
+  get isOver(): boolean {
+    return this.ended;
+  }
+
+  takeEvents(): CheckEvent[] {
+    return this.ledger.events.splice(0);
+  }
+
+  /** Does one turn's work. Tells whether there was any; if not, the session waits for a worker or a solver. */
+  advance(): boolean {
+    try {
+      const worked = watched(this.settings.poll, () => (this.lane ?? this.prepare()).scheduler.runTurn());
+      if (this.ledger.isComplete || (!worked && this.isExhausted())) this.endWith(this.failures[0]);
+      return worked || this.ended;
+    } catch (error) {
+      if (error instanceof Interrupted && error.reason === "timeout") this.end("timeout");
+      else this.endWith(failureOf(error));
+      return true;
+    }
+  }
+
+  /** Spreads the engines over `threads` threads, unless that has been done. */
+  spread(threads: number): void {
+    const { lane, workers, settings } = this;
+    if (lane && !workers.started && !settings.solvers.external) workers.start(lane, this.tasks, settings.strategy, threads);
+  }
+
+  progress(): ProgressEvent {
+    const { problem, lane } = this;
+    const open = lane?.board.open ?? [...problem.properties.keys()];
+    const holdsFor = open.reduce((least, property) => Math.min(least, lane?.board.safeSteps[property] ?? 0), Number.MAX_SAFE_INTEGER);
+    const invariants = lane?.board.lemmas.length ?? 0;
+    return { event: "progress", node: problem.node.name, open: open.length, holdsFor: open.length ? holdsFor : 0, invariants, seconds: this.settings.seconds() };
+  }
+
+  /** Ends the session, calling what is still open unknown for this reason. */
+  end(reason: Unknown["reason"], detail?: string): void {
+    if (this.ended) return;
+    this.ended = true;
+    const { ledger, lane, problem } = this;
+    ledger.close(reason, detail ?? this.failures[0]?.message);
+    for (const { message } of this.failures.filter((failure) => failure.reason === "error")) {
+      ledger.events.push({ event: "diagnostic", severity: "error", code: "internal", message: `internal error in an engine: ${message}` });
+    }
+    if (lane && ledger.text) ledger.events.push({ event: "modes", node: problem.node.name, variables: modeVariables(lane, ledger.text) });
+    this.workers.stop();
+    lane?.dispose();
+    this.lane = undefined;
+  }
+
+  private endWith(failure: Failure | undefined): void {
+    this.end(failure?.reason ?? "incomplete", failure?.message);
+  }
+
+  private prepare(): Lane {
+    const { problem, settings, ledger } = this;
+    const encoding = encode(problem.node, problem.properties);
+    const system = settings.strategy.disabled.includes("slicing") ? encoding.system : slice(encoding.system);
+    const lane = new Lane(system, settings.strategy, settings.solvers, (finding) => {
+      this.workers.broadcast(finding);
+      this.note(finding);
+    });
+    if (settings.listInvariants) ledger.text = new LustreText(problem.node, encoding);
+    lane.start("ledger", (context) => ledger.examine(context), Number.POSITIVE_INFINITY, (failure) => this.endWith(failure));
+    for (const task of this.tasks) lane.startEngine(task);
+    this.lane = lane;
+    return lane;
+  }
+
+  private note(finding: Finding): void {
+    this.ledger.submit(finding);
+    if (this.lane?.board.open.length === 0) this.stopEngines();
+    if (finding.kind === "stopped" && finding.failure) this.failures.push(finding.failure);
+  }
+
+  private stopEngines(): void {
+    this.workers.stop();
+    for (const { name } of this.tasks) this.lane?.drop(name);
+  }
+
+  /** With nothing able to run: whether nothing ever will be. */
+  private isExhausted(): boolean {
+    return !this.lane?.isAsking && this.workers.areIdle;
+  }
+}
+
+function modeVariables({ workspace: { system, domains }, board }: Lane, text: LustreText): ModesEvent["variables"] {
+  const finite = boundedDomains(system, domains, board.lemmas.map(({ term }) => term));
+  return selectModes(system, finite).flatMap((state) => {
+    const named = text.stateName(state);
+    const values = finite.get(state) ?? [false, true];
+    return named ? [{ name: named.name, values: values.map((value) => String(formatScalar(value, named.type) ?? value)) }] : [];
+  });
+}

@@ -1,0 +1,59 @@
+import type { Task } from "../base/task";
+import { workSpent } from "../base/work";
+import type { EngineContext } from "../engines/engine";
+import type { Term } from "../logic/term";
+
+/** The assertions that together allow no run of more than `steps` steps. */
+export interface DeadEnd {
+  readonly steps: number;
+  readonly assertions: readonly number[];
+}
+
+const LONGEST_RUN = 10_000;
+/** Some tens of milliseconds: the search delays the first proof of every model that has assertions. */
+const EFFORT = 1_500_000;
+const MOST_QUERIES = 24;
+
+/**
+ * Looks for a length past which the assertions allow no run. That is undecidable, so it tries lengths up to `known`
+ * in any case and longer ones with limited effort, and stops early at a run that loops and so can go on for ever.
+ */
+export function* findDeadEnd({ system, initial, newSolver }: EngineContext, known = 0): Task<DeadEnd | undefined> {
+  const { terms } = system;
+  const solver = newSolver();
+  const steps: Term[][] = [];
+  const assumptions = (length: number): Term[] => {
+    while (steps.length < length) {
+      solver.assert(initial.inputTypes(steps.length));
+      steps.push([...initial.assertions(steps.length), initial.constraint(steps.length)]);
+    }
+    return steps.slice(0, length).flat();
+  };
+  const start = workSpent();
+  try {
+    let possible = 0;
+    for (let length = 2, queries = 0; length <= Math.max(LONGEST_RUN, 2 * known); length *= 2, queries += 2) {
+      if (possible > known && (workSpent() - start > EFFORT || queries > MOST_QUERIES)) return undefined;
+      const all = assumptions(length);
+      const loops = terms.and(initial.states(length).map((state, i) => terms.equal(state, initial.states(length / 2)[i])));
+      if ((yield* solver.check([...all, loops])).model) return undefined;
+      let { core } = yield* solver.check(all);
+      if (!core) {
+        possible = length;
+        continue;
+      }
+      for (let impossible = length; impossible - possible > 1; ) {
+        const middle = (possible + impossible) >> 1;
+        const answer = yield* solver.check(assumptions(middle));
+        if (answer.core) [impossible, core] = [middle, answer.core];
+        else possible = middle;
+      }
+      const blamed = new Set(core);
+      const assertions = system.later.assertions.map((_, i) => i).filter((i) => steps.some((step) => blamed.has(step[i])));
+      return { steps: possible, assertions };
+    }
+    return undefined;
+  } finally {
+    solver.dispose();
+  }
+}
