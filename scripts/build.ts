@@ -1,22 +1,53 @@
-import { chmodSync } from "node:fs";
-import { buildSync } from "esbuild";
+import { spawnSync } from "node:child_process";
+import { chmodSync, copyFileSync, readdirSync, rmSync } from "node:fs";
+import { type BuildOptions, build, type Plugin } from "esbuild";
+
+/** Loading these takes Node longer than an easy proof takes, and most runs need none of them. */
+const lazyModules: Plugin = {
+  name: "lazy-modules",
+  setup(builder) {
+    builder.onResolve({ filter: /^node:(child_process|worker_threads|v8|os)$|^csv-parse/ }, ({ path, namespace }) =>
+      namespace === "lazy" ? { path, external: true } : { path, namespace: "lazy" },
+    );
+    builder.onLoad({ filter: /./, namespace: "lazy" }, async ({ path }) => {
+      const names = Object.keys(await import(path)).filter((name) => name !== "default");
+      const getters = names.map((name) => `get ${name}() { return require("${path}").${name}; }`);
+      return { contents: `module.exports = { ${getters.join(", ")} };` };
+    });
+  },
+};
 
 // CommonJS, because Node starts it sooner than an ES module and start-up is most of an easy problem.
-buildSync({
-  entryPoints: {
-    cli: "src/cli/main.ts",
-    index: "src/index.ts",
-    "search-worker": "src/verify/search-worker.ts",
-    "z3-worker": "src/solver/z3-worker.ts",
-  },
+const common: BuildOptions = {
   outdir: "dist",
   bundle: true,
   platform: "node",
   format: "cjs",
   target: "node20",
-  packages: "external",
-  supported: { "dynamic-import": false },
+  external: ["z3-solver", "csv-parse"],
   define: { "import.meta.url": "__filename" },
   logLevel: "warning",
-});
-chmodSync("dist/cli.js", 0o755);
+};
+
+async function main(): Promise<void> {
+  rmSync("dist/bundle.cache", { force: true });
+  const entryPoints = {
+    index: "src/index.ts",
+    cli: "src/launch/cli.ts",
+    "search-worker": "src/launch/search-worker.ts",
+    "z3-worker": "src/solver/z3-worker.ts",
+  };
+  await build({ ...common, entryPoints });
+  await build({ ...common, entryPoints: { bundle: "src/launch/bundle.ts" }, banner: { js: "(function (module, require, __filename) {" }, footer: { js: "})" }, plugins: [lazyModules], minifyWhitespace: !process.env.READABLE, minifySyntax: !process.env.READABLE });
+  copyFileSync("node_modules/commander/LICENSE", "dist/LICENSE.commander");
+  chmodSync("dist/cli.js", 0o755);
+
+  await build({ ...common, entryPoints: { "save-bytecode": "scripts/save-bytecode.ts" } });
+  const examples = readdirSync("examples").filter((name) => name.endsWith(".lus")).map((name) => `examples/${name}`);
+  const warmUp = ["dist/save-bytecode.js", "check", "--json", "--jobs", "1", "--timeout", "20", ...examples];
+  const { status } = spawnSync(process.execPath, warmUp);
+  rmSync("dist/save-bytecode.js");
+  if (status !== 0 && status !== 40) throw new Error(`the new build failed on the examples with exit code ${status}`);
+}
+
+void main();

@@ -53,7 +53,7 @@ export function checkSince(start: number, model: Model, options: CheckOptions): 
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) throw new OptionError("the number of jobs must be a whole number, at least 1");
   const strategy = strategyOf(options);
   const problems = problemsOf(model, options.properties, strategy);
-  const threads = jobs ?? availableParallelism();
+  const threads = (): number => jobs ?? availableParallelism();
   const settings = { strategy, threads, listInvariants: options.invariants ?? false, start, deadline: start + 1000 * timeout, signal };
   return summarised(model, problems, verify(problems, settings));
 }

@@ -17,6 +17,11 @@ export function nextWakeUp(): Promise<void> {
   return new Promise((resume) => sleepers.push(resume));
 }
 
+/** Lets the event loop take in messages, signals and timers. */
+export function nextTick(): Promise<void> {
+  return new Promise((resume) => setImmediate(resume));
+}
+
 export function* waitUntil(condition: () => boolean): Task {
   while (!condition()) yield condition;
 }

@@ -25,6 +25,8 @@ export function runCheck(files: readonly string[], flags: CheckFlags, console: C
 class CheckRun {
   private readonly outcomes = new Set<number>();
   private readonly counts = { valid: 0, falsified: 0, unknown: 0 };
+  /** Generated properties that hold, which would crowd out the model's own if each had a line. */
+  private quietlyValid = 0;
   private readonly stop = new AbortController();
   private readonly traces: OutputFolder | undefined;
 
@@ -54,7 +56,7 @@ class CheckRun {
       }
     }
     const summary = { event: "summary", ...this.counts } as const;
-    if (faulty < this.files.length) console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary));
+    if (faulty < this.files.length) console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary, this.quietlyValid));
     return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
   }
 
@@ -95,6 +97,7 @@ class CheckRun {
     const name = `${this.files.length > 1 ? `${model.file}: ` : ""}${severalNodes ? `${event.node}: ` : ""}${event.name}`;
     this.counts[event.verdict]++;
     if (console.json) console.event(event);
+    else if (event.generated && event.verdict === "valid" && !this.flags.property) this.quietlyValid++;
     else console.print(formatProperty(event, name, console.style));
     if (event.verdict === "unknown") outcomes.add(event.reason === "error" ? EXIT.internal : EXIT.unknown);
     if (event.verdict !== "falsified") return;

@@ -5,6 +5,7 @@ import { ENGINE_NAMES, TECHNIQUE_NAMES } from "../engines/names";
 import { runCheck } from "./check";
 import type { Console } from "./console";
 import { runLint } from "./lint";
+import { runSimulate } from "./simulate";
 
 function wholeNumber(least: number): (text: string) => number {
   return (text) => {
@@ -64,7 +65,7 @@ export function commandLine(console: Console, finish: (code: number) => void): C
     .option("--steps <count>", "how many steps to run (default: the whole trace, or 10)", wholeNumber(1))
     .option("--locals", "show the main node's local streams too")
     .addOption(new Option("--format <format>", "how to print the trace").choices(["table", "csv", "json"]).default("table"))
-    .action(async (file, flags) => finish(await (await import("./simulate")).runSimulate(file, flags, console)));
+    .action(async (file, flags) => finish(await runSimulate(file, flags, console)));
 
   return program;
 }

@@ -1,6 +1,6 @@
-import { writeSync } from "node:fs";
-import { isatty } from "node:tty";
+import { fstatSync, writeSync } from "node:fs";
 import type { Diagnostic } from "../base/diagnostics";
+import { cached } from "../base/maps";
 import { formatDiagnostic } from "../report/diagnostic";
 import type { Style } from "../report/style";
 
@@ -9,10 +9,21 @@ export const EXIT = { success: 0, internal: 1, usage: 2, input: 3, unknown: 30, 
 const [STDOUT, STDERR] = [1, 2];
 const CLOSED_PIPE = 141;
 
+const terminals = new Map<number, NodeJS.WriteStream | false>();
+
+/** The stream of a descriptor that is a terminal. Streams are slow to load, so others do without. */
+function terminalOf(descriptor: number): NodeJS.WriteStream | false {
+  return cached(terminals, descriptor, () => {
+    const stream = fstatSync(descriptor).isCharacterDevice() && (descriptor === STDOUT ? process.stdout : process.stderr);
+    return stream && stream.isTTY === true && stream;
+  });
+}
+
 /** Writes at once, so that nothing is lost when the process exits. */
 function write(descriptor: number, text: string): void {
-  if (isatty(descriptor)) {
-    (descriptor === STDOUT ? process.stdout : process.stderr).write(text);
+  const terminal = terminalOf(descriptor);
+  if (terminal) {
+    terminal.write(text);
     return;
   }
   const bytes = Buffer.from(text);
@@ -28,9 +39,8 @@ function write(descriptor: number, text: string): void {
 }
 
 function styleOf(descriptor: number): Style {
-  if (!isatty(descriptor)) return { colour: false, width: 120 };
-  const stream = descriptor === STDOUT ? process.stdout : process.stderr;
-  return { colour: stream.hasColors(), width: stream.columns || 80 };
+  const terminal = terminalOf(descriptor);
+  return terminal ? { colour: terminal.hasColors(), width: terminal.columns || 80 } : { colour: false, width: 120 };
 }
 
 /** Standard output for results, and standard error for diagnostics and a line of progress. */
@@ -58,7 +68,7 @@ export class Console {
   }
 
   progress(line: string): void {
-    if (!isatty(STDERR) || process.env.TERM === "dumb") return;
+    if (!terminalOf(STDERR) || process.env.TERM === "dumb") return;
     write(STDERR, `\r\x1b[K${line.slice(0, styleOf(STDERR).width - 1)}`);
     this.showsProgress = true;
   }

@@ -1,13 +1,10 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { OptionError } from "../api/option-error";
 import { InputError } from "../base/diagnostics";
 import { commandLine } from "./commands";
 import { Console, EXIT } from "./console";
 
-const console = new Console(process.argv.includes("--json"));
-
-function exitCodeOf(error: unknown): number {
+function exitCodeOf(error: unknown, console: Console): number {
   if (error instanceof InputError) {
     console.diagnostics(error.diagnostics);
     return EXIT.input;
@@ -24,12 +21,14 @@ function exitCodeOf(error: unknown): number {
   return EXIT.internal;
 }
 
-/** Exits without waiting for threads to wind down; all output has been written by then. */
-function exit(code: number): void {
-  console.clearProgress();
-  process.exit(code);
+export function runCommandLine(): void {
+  const console = new Console(process.argv.includes("--json"));
+  // All output has been written by then, so there is no need to wait for threads to wind down.
+  const exit = (code: number): void => {
+    console.clearProgress();
+    process.exit(code);
+  };
+  const fail = (error: unknown): void => exit(exitCodeOf(error, console));
+  process.on("uncaughtException", fail);
+  commandLine(console, exit).parseAsync().catch(fail);
 }
-
-const fail = (error: unknown): void => exit(exitCodeOf(error));
-process.on("uncaughtException", fail);
-commandLine(console, exit).parseAsync().catch(fail);

@@ -78,9 +78,9 @@ export class Board {
     return this.known.has(term) || term === this.system.terms.true;
   }
 
-  /** Whether every open property is known to hold on runs of up to `steps` steps. */
+  /** Whether properties are open, and each is known to hold on runs of up to `steps` steps. */
   isSafeFor(steps: number): boolean {
-    return this.open.every((property) => this.safeSteps[property] >= steps);
+    return this.open.length > 0 && this.open.every((property) => this.safeSteps[property] >= steps);
   }
 
   private learn(terms: readonly Term[], { depth, compressed }: Induction): void {

@@ -65,6 +65,7 @@ export interface FlatCondition {
   readonly span: Span;
   /** Whether it stands in a called node. */
   readonly inCallee: boolean;
+  readonly generated?: true;
 }
 
 /** The streams that must be computed before this one within a step. */

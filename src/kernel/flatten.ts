@@ -180,10 +180,10 @@ class Flattener {
     for (const [i, target] of targets.entries()) define(required(caller.streams, target), results[i]);
   }
 
-  private condition(instance: Instance, { name, variable, span }: Condition): FlatCondition {
+  private condition(instance: Instance, { name, variable, span, generated }: Condition): FlatCondition {
     const source = required(instance.streams, variable);
     const stream = source.tick ? this.boolean("~holds", span, apply("if", read(source.tick), read(source), TRUE)) : source;
-    return { name: instance.path + name, stream, span, inCallee: instance.path !== "" };
+    return { name: instance.path + name, stream, span, inCallee: instance.path !== "", generated };
   }
 
   private expression(instance: Instance, source: Expression): FlatExpression {

@@ -72,6 +72,8 @@ export interface Condition {
   readonly name: string;
   readonly variable: Variable;
   readonly span: Span;
+  /** Set if a declaration implies it, rather than the model stating it. */
+  readonly generated?: true;
 }
 
 export interface Body {

@@ -115,7 +115,7 @@ class Normaliser {
     const { builder } = this;
     const same = builder.apply("=", [read(input), builder.pre(read(input), input)], BOOL, input);
     const variable = builder.name(builder.choose(builder.first(input), boolean(true), same, input), input);
-    return this.whileRunning({ name: `${input.name} is constant`, variable, span: input.span });
+    return this.whileRunning({ name: `${input.name} is constant`, variable, span: input.span, generated: true });
   }
 
   private streams(root: checked.Expression): Expression[] {

@@ -23,5 +23,5 @@ export function rangeCheck(builder: Builder, value: Variable): Condition[] {
     ];
   };
   const all = bounds(read(value), type).reduce((a, b) => builder.apply("and", [a, b], BOOL, site));
-  return [{ name: `${name} in ${type.kind === "int" ? formatRange(type) : "range"}`, variable: builder.name(all, site), span }];
+  return [{ name: `${name} in ${type.kind === "int" ? formatRange(type) : "range"}`, variable: builder.name(all, site), span, generated: true }];
 }

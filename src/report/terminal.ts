@@ -40,6 +40,7 @@ export function formatProgress({ node, open, holdsFor, invariants, seconds }: Pr
   return `${node}: ${open} open, holding for ${counted(holdsFor, "step")}, ${counted(invariants, "invariant")}, ${seconds.toFixed(0)} s`;
 }
 
-export function formatSummary({ valid, falsified, unknown }: SummaryEvent): string {
-  return `${valid} valid, ${falsified} falsified, ${unknown} unknown\n`;
+export function formatSummary({ valid, falsified, unknown }: SummaryEvent, generated: number): string {
+  const unlisted = generated > 0 ? ` (${generated} of them implied by declarations, such as subranges)` : "";
+  return `${valid} valid${unlisted}, ${falsified} falsified, ${unknown} unknown\n`;
 }

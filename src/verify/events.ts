@@ -12,6 +12,8 @@ export interface PropertyIdentity {
   readonly event: "property";
   /** The property's label or text, after the path of the instance that it is in. */
   readonly name: string;
+  /** Set if a declaration implies the property, as a subrange does, rather than the model stating it. */
+  readonly generated?: true;
   /** The main node. */
   readonly node: string;
   readonly file: string;

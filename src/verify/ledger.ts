@@ -120,7 +120,7 @@ export class Ledger {
 
   private decide(property: number, verdict: Verdict): void {
     if (!this.undecided.delete(property)) return;
-    const { name, span } = this.problem.properties[property];
-    this.events.push({ event: "property", name, ...verdict, seconds: this.seconds(), node: this.problem.node.name, ...placeOf(span) });
+    const { name, span, generated } = this.problem.properties[property];
+    this.events.push({ event: "property", name, ...verdict, seconds: this.seconds(), node: this.problem.node.name, ...placeOf(span), ...(generated && { generated }) });
   }
 }

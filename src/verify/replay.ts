@@ -1,7 +1,8 @@
 import { reachable } from "../base/graph";
 import type { Scalar, Value } from "../base/operators";
-import { inRange, leavesOf, mapScalars, rangeOf, type ScalarType, type Type } from "../base/types";
+import { inRange, leavesOf, mapScalars, rangeOf, type ScalarType, scalarsOf, type Type } from "../base/types";
 import { isInteger, type Rational } from "../base/rational";
+import { Interrupted } from "../base/work";
 import { type FlatCondition, type FlatNode, reads } from "../kernel/flat";
 import { type Environment, INITIAL_STATE, step } from "../kernel/interpreter";
 import { applicationKey } from "../logic/model";
@@ -26,6 +27,16 @@ function isOfType(value: Constant, type: ScalarType): boolean {
  * types, the assertions hold throughout, and the last step violates each of `properties`.
  */
 export function replay(node: FlatNode, system: System, run: Run, properties: readonly FlatCondition[]): Trace {
+  try {
+    // Most undefined values make no difference, and a trace is easier to read without them.
+    return interpret(node, system, run, properties, true);
+  } catch (error) {
+    if (error instanceof Interrupted) throw error;
+    return interpret(node, system, run, properties, false);
+  }
+}
+
+function interpret(node: FlatNode, system: System, run: Run, properties: readonly FlatCondition[], sparing: boolean): Trace {
   const positions = new Map(system.inputs.map(({ name }, position) => [name, position]));
   const locals = new Set(node.locals);
   const nearest = [...reachable(properties.map(({ stream }) => stream), reads)].filter((stream) => locals.has(stream));
@@ -45,7 +56,9 @@ export function replay(node: FlatNode, system: System, run: Run, properties: rea
       choose: (choice, args) =>
         choice.function
           ? valueOfType(choice.type, choice.function, (path) => run.functions.get(applicationKey(path, leavesOf(args) as Constant[])))
-          : input(choice),
+          : sparing && !choice.external && !scalarsOf(choice.type, choice.name).some(({ name }) => positions.has(name))
+            ? null
+            : input(choice),
     };
     const result = step(node, state, environment);
     const broken = node.assertions.find(({ stream }) => result.values[stream.index] !== true);

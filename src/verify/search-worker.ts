@@ -1,6 +1,5 @@
-import { setImmediate as nextTick } from "node:timers/promises";
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import { nextWakeUp, wakeUp } from "../base/task";
+import { nextTick, nextWakeUp, wakeUp } from "../base/task";
 import { watched } from "../base/work";
 import { Terms } from "../logic/terms";
 import { Solvers } from "../solver/solvers";
@@ -38,4 +37,6 @@ async function serve(port: MessagePort, { system, strategy, tasks, findings }: A
   }
 }
 
-if (parentPort) void serve(parentPort, workerData);
+export function runSearchWorker(): void {
+  if (parentPort) void serve(parentPort, workerData);
+}

@@ -1,5 +1,4 @@
-import { setImmediate as nextTick } from "node:timers/promises";
-import { nextWakeUp, wakeUp } from "../base/task";
+import { nextTick, nextWakeUp, wakeUp } from "../base/task";
 import { Solvers } from "../solver/solvers";
 import type { CheckEvent } from "./events";
 import type { Problem } from "./ledger";
@@ -9,7 +8,7 @@ import { watchdog } from "./watchdog";
 
 export interface VerifySettings {
   readonly strategy: Strategy;
-  readonly threads: number;
+  readonly threads: () => number;
   readonly listInvariants: boolean;
   /** On the clock of `performance.now`. */
   readonly start: number;
@@ -47,8 +46,8 @@ export async function* verify(problems: readonly Problem[], settings: VerifySett
       sessions = sessions.filter(({ isOver }) => !isOver);
 
       const now = performance.now();
-      const threadsEach = 1 + Math.floor((threads - 1) / Math.max(1, sessions.length));
-      if (now - began > BEFORE_WORKERS && threadsEach > 1) for (const session of sessions) session.spread(threadsEach);
+      const threadsEach = now - began < BEFORE_WORKERS ? 1 : 1 + Math.floor((threads() - 1) / Math.max(1, sessions.length));
+      if (threadsEach > 1) for (const session of sessions) session.spread(threadsEach);
       if (now >= nextProgress) {
         nextProgress = now + BETWEEN_PROGRESS;
         for (const session of sessions) yield session.progress();

@@ -1,0 +1,9 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { CACHE_FILE, loadBundle } from "../src/launch/load-bundle";
+
+/** Runs the command on the arguments, and then saves the bytecode of every function that the run compiled. */
+
+const { exports, script } = loadBundle(__dirname, require);
+process.on("exit", () => writeFileSync(join(__dirname, CACHE_FILE), script.createCachedData()));
+exports.runCommandLine();
