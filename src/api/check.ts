@@ -1,7 +1,9 @@
 import { availableParallelism } from "node:os";
-import { ENGINE_NAMES, type EngineName, TECHNIQUE_NAMES, type TechniqueName } from "../engines/names";
+import { DEFAULT_ENGINES, ENGINE_NAMES, type EngineName, TECHNIQUE_NAMES, type TechniqueName } from "../engines/names";
 import type { CheckEvent } from "../verify/events";
-import type { Problem } from "../verify/ledger";
+import type { Keep } from "../verify/problem";
+import type { Part } from "../kernel/split";
+import type { EarlierInvariants } from "../engines/invariants/reuse";
 import type { Strategy } from "../verify/plan";
 import { verify } from "../verify/verify";
 import { type Model, requireMainNodes } from "./load";
@@ -14,7 +16,7 @@ export interface CheckOptions {
   readonly timeout?: number;
   /** The most threads to use, the caller's included. By default, one a core. With 1, a run is reproducible. */
   readonly jobs?: number;
-  /** By default, all. */
+  /** By default, those that help on most models. */
   readonly engines?: readonly EngineName[];
   /** Techniques to switch off. */
   readonly disable?: readonly TechniqueName[];
@@ -22,6 +24,8 @@ export interface CheckOptions {
   readonly solver?: string;
   /** Whether to report the invariants of each proof and the mode variables. */
   readonly invariants?: boolean;
+  /** Whether a proof counts only once the embedded Z3 has checked it on the unoptimised model. */
+  readonly certify?: boolean;
   /** Ends the check early. What is still open is then reported as unknown, and the summary follows. */
   readonly signal?: AbortSignal;
 }
@@ -35,42 +39,46 @@ export function check(model: Model, options: CheckOptions = {}): AsyncIterable<C
   return checkSince(performance.now(), model, options);
 }
 
+/** @internal What only the command line offers, since it deals in files. */
+export interface StoredProofs {
+  readonly keep?: Keep;
+  readonly earlier?: EarlierInvariants;
+}
+
 /** @internal */
-export function strategyOf({ engines = ENGINE_NAMES, disable = [], solver = "builtin" }: CheckOptions): Strategy {
+export function strategyOf(options: CheckOptions & StoredProofs): Strategy {
+  const { disable = [], solver = "builtin", earlier } = options;
+  const engines = (options.engines ?? DEFAULT_ENGINES).map((name) => oneOf("engine", name, ENGINE_NAMES));
+  const disabled = disable.map((name) => oneOf("technique", name, TECHNIQUE_NAMES));
   if (engines.length === 0) throw new OptionError("at least one engine is needed");
   if (solver.trim() === "") throw new OptionError("the solver's command is empty");
-  return {
-    engines: engines.map((name) => oneOf("engine", name, ENGINE_NAMES)),
-    disabled: disable.map((name) => oneOf("technique", name, TECHNIQUE_NAMES)),
-    solver,
-  };
+  // A certificate compares whole states, so a proof that compared only sliced ones would not carry over to it.
+  if (options.certify || options.keep?.certificate) disabled.push(engines.includes("termination") ? "slicing" : "compression");
+  return { engines, disabled, solver, earlier };
 }
 
 /** @internal Counts time from `start`, on the clock of `performance.now`. */
-export function checkSince(start: number, model: Model, options: CheckOptions): AsyncIterable<CheckEvent> {
-  const { timeout = Number.POSITIVE_INFINITY, jobs, signal } = options;
+export function checkSince(start: number, model: Model, options: CheckOptions & StoredProofs): AsyncIterable<CheckEvent> {
+  const { timeout = Number.POSITIVE_INFINITY, jobs, signal, invariants = false, certify = false, keep } = options;
   if (!(timeout > 0)) throw new OptionError("the timeout must be a positive number of seconds");
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) throw new OptionError("the number of jobs must be a whole number, at least 1");
   const strategy = strategyOf(options);
-  const problems = problemsOf(model, options.properties, strategy);
+  const requests = requestsOf(model, options.properties);
   const threads = (): number => jobs ?? availableParallelism();
-  const settings = { strategy, threads, listInvariants: options.invariants ?? false, start, deadline: start + 1000 * timeout, signal };
-  return summarised(model, problems, verify(problems, settings));
+  const settings = { strategy, threads, listInvariants: invariants, certify, keep, start, deadline: start + 1000 * timeout, signal };
+  return summarised(model, requests, verify(requests, settings));
 }
 
-function problemsOf(model: Model, names: readonly string[] | undefined, { disabled }: Strategy): Problem[] {
-  const nodes = requireMainNodes(model);
+function requestsOf(model: Model, names: readonly string[] | undefined): Part[] {
   const known = model.mainNodes.flatMap(({ properties }) => properties);
   const wanted = new Set(names?.map((name) => oneOf("property", name, known)) ?? known);
-  return nodes.flatMap((node) => {
-    const properties = node.properties.filter(({ name }) => wanted.has(name));
-    if (disabled.includes("multi-property")) return properties.map((property) => ({ node, properties: [property] }));
-    return properties.length > 0 ? [{ node, properties }] : [];
-  });
+  return requireMainNodes(model)
+    .map((node) => ({ node, properties: node.properties.filter(({ name }) => wanted.has(name)) }))
+    .filter(({ properties }) => properties.length > 0);
 }
 
-async function* summarised(model: Model, problems: readonly Problem[], events: AsyncIterable<CheckEvent>): AsyncGenerator<CheckEvent, void, void> {
-  if (problems.length === 0) {
+async function* summarised(model: Model, requests: readonly Part[], events: AsyncIterable<CheckEvent>): AsyncGenerator<CheckEvent, void, void> {
+  if (requests.length === 0) {
     const message = "the model has no properties, so nothing was checked";
     const hint = "state one with `--%PROPERTY ok;` or `check ok;`, in the main node or one that it calls";
     yield { event: "diagnostic", severity: "warning", code: "no-properties", message, file: model.file, hint };

@@ -1,3 +1,5 @@
+import { workSpent } from "./work";
+
 /**
  * A computation that can be suspended. It yields nothing to give others a turn, or a condition to wait for.
  * Conditions are polled, which keeps a run on one thread reproducible.
@@ -24,6 +26,15 @@ export function nextTick(): Promise<void> {
 
 export function* waitUntil(condition: () => boolean): Task {
   while (!condition()) yield condition;
+}
+
+/** The result of a task, unless the thread's work passes `stop` first. The task is then abandoned half done. */
+export function* withinEffort<T>(task: Task<T>, stop: number): Task<T | undefined> {
+  for (let step = task.next(); ; step = task.next()) {
+    if (step.done) return step.value;
+    if (workSpent() > stop) return undefined;
+    yield step.value;
+  }
 }
 
 /** Runs one task alone. */

@@ -1,3 +1,7 @@
+import { existsSync } from "node:fs";
+import { readSource } from "../api/files";
+import { type EarlierInvariants, formatInvariants, readInvariants } from "../api/invariant-file";
+import type { Keep } from "../verify/problem";
 import { type CheckOptions, checkSince, strategyOf } from "../api/check";
 import { type LoadOptions, loadBefore, type Model } from "../api/load";
 import { InputError } from "../base/diagnostics";
@@ -6,11 +10,14 @@ import { formatModes, formatProgress, formatProperty, formatSummary } from "../r
 import { formatCsv } from "../trace/csv";
 import type { CheckEvent, PropertyEvent } from "../verify/events";
 import { type Console, EXIT } from "./console";
-import { OutputFolder } from "./output-folder";
+import { OutputFolder, writeWhole } from "./output-folder";
 
 export interface CheckFlags extends LoadOptions, Omit<CheckOptions, "properties" | "signal"> {
   readonly property?: readonly string[];
   readonly traces?: string;
+  readonly certificate?: string;
+  readonly saveInvariants?: string;
+  readonly reuseInvariants?: string;
 }
 
 /** When a run ends in several ways, the first of these is its exit code. */
@@ -29,6 +36,9 @@ class CheckRun {
   private quietlyValid = 0;
   private readonly stop = new AbortController();
   private readonly traces: OutputFolder | undefined;
+  private readonly certificates: OutputFolder | undefined;
+  private readonly earlier: EarlierInvariants | undefined;
+  private readonly proved: EarlierInvariants[] = [];
 
   constructor(
     private readonly files: readonly string[],
@@ -36,6 +46,8 @@ class CheckRun {
     private readonly console: Console,
   ) {
     this.traces = flags.traces === undefined ? undefined : new OutputFolder(flags.traces);
+    this.certificates = flags.certificate === undefined ? undefined : new OutputFolder(flags.certificate);
+    this.earlier = flags.reuseInvariants === undefined ? undefined : readInvariants(readSource(flags.reuseInvariants));
   }
 
   async run(): Promise<number> {
@@ -55,6 +67,9 @@ class CheckRun {
         } else throw error;
       }
     }
+    const { saveInvariants } = this.flags;
+    // A run that proved nothing leaves an earlier file as it is, since that may still help the next one.
+    if (saveInvariants !== undefined && (this.proved.length > 0 || !existsSync(saveInvariants))) writeWhole(saveInvariants, formatInvariants(this.proved));
     const summary = { event: "summary", ...this.counts } as const;
     if (faulty < this.files.length) console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary, this.quietlyValid));
     return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
@@ -69,7 +84,7 @@ class CheckRun {
     const { flags, stop } = this;
     const model = loadBefore(start + 1000 * (flags.timeout ?? Number.POSITIVE_INFINITY), file, flags);
     this.console.diagnostics(model.warnings);
-    const events = checkSince(start, model, { ...flags, properties: flags.property, signal: stop.signal });
+    const events = checkSince(start, model, { ...flags, properties: flags.property, signal: stop.signal, earlier: this.earlier, keep: this.keep(model) });
     // While a model is being read nothing is known of it, so there a signal keeps its usual effect.
     const interrupt = (): void => stop.abort();
     for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
@@ -78,6 +93,21 @@ class CheckRun {
     } finally {
       for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
     }
+  }
+
+  private keep(model: Model): Keep | undefined {
+    const { certificates, flags } = this;
+    if (!certificates && flags.saveInvariants === undefined) return undefined;
+    return {
+      certificate: certificates && ((node, property, text) => certificates.write(this.qualified(model, node, property), ".smt2", text)),
+      invariants: (invariants) => this.proved.push(invariants),
+    };
+  }
+
+  /** A property's name, with its file and its main node if the run has several. */
+  private qualified(model: Model, node: string, property: string): string {
+    const severalNodes = model.mainNodes.filter(({ properties }) => properties.length > 0).length > 1;
+    return `${this.files.length > 1 ? `${model.file}: ` : ""}${severalNodes ? `${node}: ` : ""}${property}`;
   }
 
   private report(model: Model, event: CheckEvent): void {
@@ -93,8 +123,7 @@ class CheckRun {
 
   private reportProperty(model: Model, event: PropertyEvent): void {
     const { console, outcomes } = this;
-    const severalNodes = model.mainNodes.filter(({ properties }) => properties.length > 0).length > 1;
-    const name = `${this.files.length > 1 ? `${model.file}: ` : ""}${severalNodes ? `${event.node}: ` : ""}${event.name}`;
+    const name = this.qualified(model, event.node, event.name);
     this.counts[event.verdict]++;
     if (console.json) console.event(event);
     else if (event.generated && event.verdict === "valid" && !this.flags.property) this.quietlyValid++;

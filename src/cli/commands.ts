@@ -49,6 +49,10 @@ export function commandLine(console: Console, finish: (code: number) => void): C
     .option("--disable <a,b>", `switch off these of: ${TECHNIQUE_NAMES.join(", ")}`, commaList)
     .option("--solver <name>", "builtin (the default), z3 (embedded), or the command of an SMT-LIB solver")
     .option("--invariants", "list the invariants of each proof, and the mode variables")
+    .option("--certify", "have the embedded Z3 check each proof on the unoptimised model")
+    .option("--certificate <folder>", "write each proof there as SMT-LIB")
+    .option("--save-invariants <file>", "store the invariants of the proofs")
+    .option("--reuse-invariants <file>", "try stored invariants first; each is proved again")
     .option("--traces <folder>", "write each counterexample there as CSV")
     .option("--json", "print one JSON object a line")
     .action(async (files, flags) => finish(await runCheck(files, flags, console)));

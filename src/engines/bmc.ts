@@ -26,7 +26,7 @@ export function* boundedSearch({ system, initial, board, newSolver }: EngineCont
 
     const isPowerOfTwo = (step & (step - 1)) === 0;
     if (isPowerOfTwo && system.later.assertions.length > 0 && !(yield* solver.check([])).model) {
-      board.post({ kind: "deadEnd", engine: "bmc", properties, steps: step });
+      board.post({ kind: "exhausted", engine: "bmc", properties, steps: step, compressed: false });
     }
   }
 }

@@ -20,8 +20,8 @@ export type Finding =
   | { readonly kind: "counterexample"; readonly engine: string; readonly properties: readonly number[]; readonly run: Run }
   /** These properties are inductive together, given the lemmas so far, and their base cases hold. */
   | ({ readonly kind: "proof"; readonly engine: string; readonly properties: readonly number[] } & Induction)
-  /** These properties hold for `steps` steps, and the assertions allow no longer run. */
-  | { readonly kind: "deadEnd"; readonly engine: string; readonly properties: readonly number[]; readonly steps: number }
+  /** These properties hold for `steps` steps, and there is no longer run, or if `compressed` none without repeats. */
+  | { readonly kind: "exhausted"; readonly engine: string; readonly properties: readonly number[]; readonly steps: number; readonly compressed: boolean }
   | ({ readonly kind: "lemmas"; readonly terms: readonly Term[] } & Induction)
   /** An engine has nothing more to give; `failure` says why, if it broke down. */
   | { readonly kind: "stopped"; readonly task: string; readonly failure?: Failure };
@@ -72,6 +72,15 @@ export class Board {
       this.open = this.open.filter((property) => !decided.has(property));
       if (finding.kind === "proof") this.learn(finding.properties.map((property) => this.system.later.properties[property]), finding);
     }
+  }
+
+  /** What the lemmas say wherever `premise` holds. */
+  facts(premise: Term): Term[] {
+    const { terms } = this.system;
+    return this.lemmas.map(({ term }) => {
+      const parts = term.op === "not" && term.args[0].op === "and" ? term.args[0].args : [];
+      return parts.length === 2 && parts.includes(premise) ? terms.not(parts[1 - parts.indexOf(premise)]) : term;
+    });
   }
 
   isLemma(term: Term): boolean {

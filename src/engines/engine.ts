@@ -1,4 +1,5 @@
 import type { Task } from "../base/task";
+import type { Term } from "../logic/term";
 import type { Solver } from "../solver/solver";
 import type { Domains } from "../system/domains";
 import type { System } from "../system/system";
@@ -10,6 +11,8 @@ import type { EngineName, TechniqueName } from "./names";
 export interface Workspace {
   readonly system: System;
   readonly domains: Domains;
+  /** See `findPremise`. */
+  readonly premise: Term;
   /** Runs from the first step. */
   readonly initial: Unrolling;
   /** Runs from any later step whose states are within their domains. */

@@ -1,5 +1,29 @@
-export const ENGINE_NAMES = ["bmc", "induction", "intervals", "implications", "orderings"] as const;
+/** The engines that run unless others are chosen. */
+export const DEFAULT_ENGINES = [
+  "bmc",
+  "induction",
+  "ic3",
+  "simulation",
+  "intervals",
+  "implications",
+  "orderings",
+  "equalities",
+  "differences",
+  "hulls",
+] as const;
+
+export const ENGINE_NAMES = [...DEFAULT_ENGINES, "ic3-abstract", "interpolation", "abstraction", "termination"] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
-export const TECHNIQUE_NAMES = ["slicing", "compression", "domains", "modes", "mode-selection", "multi-property"] as const;
+export const TECHNIQUE_NAMES = [
+  "slicing",
+  "splitting",
+  "multi-property",
+  "compression",
+  "domains",
+  "modes",
+  "mode-selection",
+  "premise",
+  "acceleration",
+] as const;
 export type TechniqueName = (typeof TECHNIQUE_NAMES)[number];

@@ -1,3 +1,4 @@
+import type { Task } from "../base/task";
 import type { Model } from "../logic/model";
 import type { Term } from "../logic/term";
 import type { Terms } from "../logic/terms";
@@ -47,6 +48,13 @@ export class Path {
   /** The terms at every step before the last. */
   before(terms: readonly Term[]): Term[] {
     return terms.flatMap((term) => Array.from({ length: this.depth }, (_, step) => this.unrolling.at(step, term)));
+  }
+
+  *hasRunWithoutRepeats(terms: Terms): Task<boolean> {
+    for (;;) {
+      const { model } = yield* this.solver.check([]);
+      if (!model || !this.forbidRepeats(terms, model)) return model !== undefined;
+    }
   }
 
   /**

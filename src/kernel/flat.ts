@@ -84,3 +84,24 @@ export function needs({ tick, definition }: Stream): Stream[] {
 export function reads(stream: Stream): Stream[] {
   return stream.definition.kind === "pre" ? [...needs(stream), stream.definition.source] : needs(stream);
 }
+
+/** The choices that a stream's own equation may make. */
+export function choicesOf({ definition }: Stream): Choice[] {
+  const found: Choice[] = [];
+  const collect = (expression: FlatExpression): void => {
+    if (expression.kind === "constant" || expression.kind === "stream") return;
+    const choice = expression.kind === "choice" ? expression.choice : expression.unspecified;
+    if (choice) found.push(choice);
+    expression.operands.forEach(collect);
+  };
+  if (definition.kind === "define") collect(definition.value);
+  return found;
+}
+
+/** A stream, or the name of an unspecified function. */
+export type Dependency = Stream | string;
+
+/** Everything that a value comes from directly. */
+export function dependencies(item: Dependency): Dependency[] {
+  return typeof item === "string" ? [] : [...reads(item), ...choicesOf(item).flatMap((choice) => choice.function ?? [])];
+}

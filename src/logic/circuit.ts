@@ -1,7 +1,7 @@
 import { add, compare, multiply, type Rational } from "../base/rational";
 import { spend } from "../base/work";
 import { evaluateOperator, type FunctionTable } from "./model";
-import { type Constant, defaultValue, postOrder, type Term } from "./term";
+import { type Constant, defaultValue, isComparison, postOrder, type Term } from "./term";
 
 const NOT = 0;
 const AND = 1;
@@ -19,6 +19,7 @@ export class Circuit {
   private readonly terms: readonly Term[];
   /** For each instruction: its opcode, its slot, the number of its arguments, and their slots. */
   private readonly code: Int32Array;
+  private tests: (readonly [slot: number, operand: number])[] | undefined;
 
   constructor(roots: readonly Term[]) {
     this.terms = postOrder(roots);
@@ -36,6 +37,19 @@ export class Circuit {
   /** Where in `values` a root or one of its subterms is kept. */
   slot(term: Term): number {
     return this.slots.get(term) as number;
+  }
+
+  /** Whether, within one `piece`, each slot is an affine function of the variables. */
+  get isPiecewiseAffine(): boolean {
+    return this.terms.every(({ op }) => op !== "*" && op !== "/" && op !== "div" && op !== "mod" && op !== "apply");
+  }
+
+  /** Which affine piece the latest run was in: on which side of each comparison, and at which value of each `floor`. */
+  piece(): Constant[] {
+    const { values, terms } = this;
+    this.tests ??= [...terms.keys()].filter((slot) => isComparison(terms[slot]) || terms[slot].op === "floor").map((slot) => [slot, this.slot(terms[slot].args[0])]);
+    spend(this.tests.length);
+    return this.tests.map(([slot, operand]) => (terms[slot].op === "=" ? compare(values[operand] as Rational, terms[slot].value as Rational) : values[slot]));
   }
 
   /** Computes every slot from those of the variables. */

@@ -1,6 +1,7 @@
 import * as Q from "../base/rational";
+import { spend } from "../base/work";
 import { related } from "./relation";
-import { type Constant, defaultValue, postOrder, type Term } from "./term";
+import { type Constant, defaultValue, type Term } from "./term";
 
 /** The results of uninterpreted functions, by `applicationKey`. Any other application gives 0 or false. */
 export type FunctionTable = ReadonlyMap<string, Constant>;
@@ -52,22 +53,45 @@ export function evaluateOperator(term: Term, args: readonly Constant[], function
 
 /** A value for every term. Variables that are not given one are 0 or false. */
 export class Model {
-  private readonly isKnown = (term: Term): boolean => this.values.has(term);
-
   /** `values` starts with the variables, and is extended as terms are evaluated. */
   constructor(
     private readonly values: Map<Term, Constant>,
     readonly functions: FunctionTable,
   ) {}
 
+  /** Evaluates only what the result depends on. */
   value(root: Term): Constant {
     const { values } = this;
-    const known = values.get(root);
+    const known = root.op === "constant" ? root.value : values.get(root);
     if (known !== undefined) return known;
-    for (const term of postOrder([root], this.isKnown)) {
-      values.set(term, evaluateOperator(term, term.args.map((arg) => values.get(arg) as Constant), this.functions));
+    const path = [root];
+    const starts = [0];
+    const results: Constant[] = [];
+    for (;;) {
+      spend(6);
+      const term = path[path.length - 1];
+      const { op, args } = term;
+      const done = results.length - starts[starts.length - 1];
+      const last = results[results.length - 1];
+      const decided = done === args.length || (op === "ite" && done === 2) || (op === "and" && done > 0 && last === false);
+      if (!decided) {
+        const arg = args[op === "ite" && done === 1 && !last ? 2 : done];
+        const value = arg.op === "constant" ? arg.value : values.get(arg);
+        if (value !== undefined) results.push(value);
+        else {
+          path.push(arg);
+          starts.push(results.length);
+        }
+        continue;
+      }
+      const start = starts.pop() as number;
+      const value = op === "ite" || op === "and" ? last : op === "not" ? !last : evaluateOperator(term, results.slice(start), this.functions);
+      values.set(term, value);
+      path.pop();
+      if (path.length === 0) return value;
+      while (results.length > start) results.pop();
+      results.push(value);
     }
-    return values.get(root) as Constant;
   }
 
   holds(term: Term): boolean {

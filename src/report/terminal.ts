@@ -21,7 +21,7 @@ export function formatProperty(event: PropertyEvent, name: string, style: Style)
     case "valid": {
       const warning = event.vacuous ? `  ${paint(style, "yellow", "vacuous")}: the assertions end every run; see the warning\n` : "";
       const invariants = event.invariants?.map((invariant) => `  invariant ${invariant};\n`) ?? [];
-      return heading("green", `${event.engine}, k = ${event.k}, ${time}`) + warning + invariants.join("");
+      return heading("green", `${event.engine}, k = ${event.k}, ${event.certified ? "certified, " : ""}${time}`) + warning + invariants.join("");
     }
     case "falsified":
       return `${heading("red", `${event.engine}, ${counted(event.length, "step")}, ${time}`)}${formatCounterexample({ streams: event.streams, steps: event.trace }, style)}\n`;

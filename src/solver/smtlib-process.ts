@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { basename } from "node:path";
-import type { Connect } from "./smtlib-solver";
+import type { Connect } from "./smtlib-conversation";
 
 /** What well-known solvers need in order to read commands one by one from standard input. */
 const USUAL_ARGUMENTS = new Map([

@@ -5,13 +5,20 @@ import { type Constant, postOrder, type Sort, type Term } from "../logic/term";
 
 /** SMT-LIB 2 text. Symbols are made from numbers alone, so nothing that a user wrote can reach a solver as code. */
 
-const SORTS = { bool: "Bool", int: "Int", real: "Real" } as const;
+export const SORTS = { bool: "Bool", int: "Int", real: "Real" } as const;
 
-function numeral(value: Q.Rational, sort: Sort): string {
+export function numeral(value: Q.Rational, sort: Sort): string {
   const size = Q.absolute(value);
   const [n, d] = [Q.numerator(size), Q.denominator(size)];
   const text = sort === "int" ? `${n}` : d === 1n ? `${n}.0` : `(/ ${n}.0 ${d}.0)`;
   return Q.sign(value) < 0 ? `(- ${text})` : text;
+}
+
+/** The symbols for terms whose variables and functions someone else declares. */
+export interface Naming {
+  variable(term: Term): string;
+  term(term: Term): string;
+  function(application: Term, parameters: readonly Sort[]): string;
 }
 
 /** Writes each term once, as a definition that later text refers to by name. */
@@ -21,14 +28,16 @@ export class SmtLibWriter {
   private readonly written = new Set<Term>();
   private readonly functions = new Map<string, string>();
 
+  constructor(private readonly naming?: Naming) {}
+
   /** Appends the commands that define whatever of `roots` is new. */
   define(roots: readonly Term[], commands: string[]): void {
     for (const term of postOrder(roots, (known) => this.written.has(known))) {
       this.written.add(term);
       const sort = SORTS[term.sort];
       if (term.op === "variable" || term.op === "apply") this.leaves.push(term);
-      if (term.op === "variable") commands.push(`(declare-const ${this.name(term)} ${sort})`);
-      else if (term.op !== "constant" && term.op !== "not") {
+      if (term.op === "variable" && !this.naming) commands.push(`(declare-const ${this.name(term)} ${sort})`);
+      if (term.op !== "variable" && term.op !== "constant" && term.op !== "not") {
         const body = this.body(term, commands);
         commands.push(`(define-fun ${this.name(term)} () ${sort} ${body})`);
       }
@@ -39,7 +48,7 @@ export class SmtLibWriter {
   name(term: Term, sort: Sort = term.sort): string {
     if (term.op === "constant") return term.sort === "bool" ? `${term.value}` : numeral(term.value as Q.Rational, sort);
     if (term.op === "not") return `(not ${this.name(term.args[0])})`;
-    const symbol = `${term.op === "variable" ? "v" : "t"}${term.id}`;
+    const symbol = term.op === "variable" ? (this.naming?.variable(term) ?? `v${term.id}`) : (this.naming?.term(term) ?? `t${term.id}`);
     return sort === term.sort ? symbol : `(to_real ${symbol})`;
   }
 
@@ -74,9 +83,10 @@ export class SmtLibWriter {
   }
 
   /** Numeric arguments are passed as reals, since the same parameter may get integer and fractional terms. */
-  private application({ name, args, sort }: Term, commands: string[]): string {
+  private application(term: Term, commands: string[]): string {
+    const { name, args, sort } = term;
     const sorts = args.map((arg): Sort => (arg.sort === "bool" ? "bool" : "real"));
-    const symbol = cached(this.functions, name, () => {
+    const symbol = this.naming?.function(term, sorts) ?? cached(this.functions, name, () => {
       commands.push(`(declare-fun f${this.functions.size} (${sorts.map((s) => SORTS[s]).join(" ")}) ${SORTS[sort]})`);
       return `f${this.functions.size}`;
     });

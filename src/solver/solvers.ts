@@ -1,6 +1,7 @@
 import type { Terms } from "../logic/terms";
 import { BuiltinSolver } from "./builtin/builtin-solver";
 import { FallbackSolver } from "./fallback-solver";
+import { SmtLibConversation } from "./smtlib-conversation";
 import { connectProcess } from "./smtlib-process";
 import { SmtLibSolver } from "./smtlib-solver";
 import type { Solver } from "./solver";
@@ -18,12 +19,13 @@ export class Solvers {
   }
 
   create(terms: Terms): Solver {
-    if (this.external) return new SmtLibSolver(`the solver \`${this.choice}\``, connectProcess(this.choice));
-    return this.choice === "z3" ? this.createZ3() : new FallbackSolver(new BuiltinSolver(terms), () => this.createZ3());
+    if (this.external) return new SmtLibSolver(new SmtLibConversation(`the solver \`${this.choice}\``, connectProcess(this.choice)));
+    const z3 = (): Solver => new SmtLibSolver(this.talkToZ3());
+    return this.choice === "z3" ? z3() : new FallbackSolver(new BuiltinSolver(terms), z3);
   }
 
-  createZ3(): Solver {
-    return new SmtLibSolver("Z3", (listener) => this.z3.connect(listener));
+  talkToZ3(): SmtLibConversation {
+    return new SmtLibConversation("Z3", (listener) => this.z3.connect(listener));
   }
 
   dispose(): void {

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
-import type { Channel, Listener } from "./smtlib-solver";
+import type { Channel, Listener } from "./smtlib-conversation";
 
 /** Without a question, the context is closed. */
 export interface Z3Request {

@@ -1,41 +1,22 @@
 import { cached } from "../base/maps";
 import type { Value } from "../base/operators";
 import type { Rational } from "../base/rational";
-import { BOOL, leavesOf, mapScalars, type Range, rangeOf, type ScalarType, type Type } from "../base/types";
-import { UniqueNames } from "../base/wording";
+import { leavesOf, mapScalars, type Range, rangeOf } from "../base/types";
 import { spend } from "../base/work";
 import type { Choice, FlatCondition, FlatExpression, FlatNode, Stream } from "../kernel/flat";
 import { Substitution } from "../logic/substitution";
-import { defaultValue, type Sort, type Term } from "../logic/term";
+import { defaultValue, type Term } from "../logic/term";
 import { Terms } from "../logic/terms";
 import { chooseBetween, encodeOperator, mapTerms, type Symbolic } from "./operators";
 import type { Phase, System } from "./system";
+import { sortOf, Variables } from "./variables";
 
-/** A system, and the way back from its terms to the model. An input's term has the name of its scalar. */
+/** A system, and the way back from its terms to the model. */
 export interface Encoding {
   readonly system: System;
   /** The later value of each stream, by index. */
   readonly values: readonly Symbolic[];
-  /** The states that hold the previous value of a stream; the others are flags. */
-  readonly memories: readonly { readonly state: Symbolic; readonly source: Stream }[];
-}
-
-/** The delays of one stream on one clock, which differ only in their first values. */
-interface Memory {
-  readonly state: Symbolic;
-  readonly source: Stream;
-  readonly tick: Stream | undefined;
-}
-
-/** Whether a clock has yet to tick since it was last reset. */
-interface Flag {
-  readonly state: Term;
-  readonly tick: Stream | undefined;
-  readonly reset: Stream | undefined;
-}
-
-export function sortOf({ kind }: ScalarType): Sort {
-  return kind === "enum" ? "int" : kind;
+  readonly variables: Variables;
 }
 
 export function withinRange(terms: Terms, term: Term, { low, high }: Range): Term {
@@ -59,39 +40,7 @@ export function encode(node: FlatNode, properties: readonly FlatCondition[]): En
     later: later.phase(properties),
     signals: [...new Set(leavesOf(node.streams.filter(({ declared }) => declared).map(({ index }) => later.values[index])))],
   };
-  return { system, values: later.values, memories: [...memories.values()] };
-}
-
-/** The states and inputs, which the two phases share. */
-class Variables {
-  readonly inputs = new Map<Term, Range | undefined>();
-  readonly memories = new Map<string, Memory>();
-  readonly flags = new Map<string, Flag>();
-  private readonly stateNames = new UniqueNames();
-
-  constructor(readonly terms: Terms) {}
-
-  input(name: string, type: Type): Symbolic {
-    return mapScalars(type, name, (scalar, path) => {
-      const term = this.terms.variable(path, sortOf(scalar));
-      this.inputs.set(term, rangeOf(scalar));
-      return term;
-    });
-  }
-
-  memory(delayed: Stream, tick: Stream | undefined): Memory {
-    let source = delayed;
-    while (source.definition.kind === "define" && source.definition.value.kind === "stream") source = source.definition.value.stream;
-    return cached(this.memories, `${source.index} ${tick?.index}`, () => ({ state: this.state(`pre ${delayed.name}`, delayed.type), source: delayed, tick }));
-  }
-
-  flag(tick: Stream | undefined, reset: Stream | undefined): Flag {
-    return cached(this.flags, `${tick?.index} ${reset?.index}`, () => ({ state: this.state("not yet ticked", BOOL) as Term, tick, reset }));
-  }
-
-  private state(name: string, type: Type): Symbolic {
-    return mapScalars(type, this.stateNames.take(name), (scalar, path) => this.terms.variable(path, sortOf(scalar)));
-  }
+  return { system, values: later.values, variables };
 }
 
 class PhaseEncoder {
@@ -107,7 +56,7 @@ class PhaseEncoder {
     private readonly node: FlatNode,
   ) {
     this.terms = variables.terms;
-    for (const stream of node.streams) this.values.push(this.stream(stream));
+    for (const stream of node.streams) this.values[stream.index] = this.stream(stream);
   }
 
   phase(properties: readonly FlatCondition[]): Phase {

@@ -32,7 +32,7 @@ export class LustreText {
 
   constructor(
     private readonly node: FlatNode,
-    { values, memories }: Encoding,
+    { values, variables }: Encoding,
   ) {
     for (const stream of [...node.inputs, ...node.outputs, ...node.locals, ...node.streams.filter(({ declared }) => declared)]) {
       const scalars = scalarsOf(stream.type, stream.name);
@@ -40,7 +40,7 @@ export class LustreText {
         if (term.op !== "constant" && !this.streams.has(term)) this.streams.set(term, scalars[i]);
       });
     }
-    for (const { state, source } of memories) {
+    for (const { state, source } of variables.memories.values()) {
       const scalars = scalarsOf(source.type, source.declared ? source.name : `(${sourceText(source)})`);
       for (const [i, term] of leavesOf(state).entries()) this.delayed.set(term, { ...scalars[i], plain: source.declared && !source.tick });
     }

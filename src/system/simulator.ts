@@ -1,19 +1,16 @@
 import type { Random } from "../base/random";
-import { add, divide, isInteger, isSmall, type Rational, sortedDistinct } from "../base/rational";
-import { inRange, type Range } from "../base/types";
+import { add, isSmall, multiply, type Rational, subtract } from "../base/rational";
+import { spend } from "../base/work";
 import { Circuit } from "../logic/circuit";
 import type { FunctionTable } from "../logic/model";
-import { type Constant, isComparison, postOrder, type Term } from "../logic/term";
+import { Substitution } from "../logic/substitution";
+import type { Constant, Term } from "../logic/term";
+import { sameConstant } from "../logic/term-table";
+import { RandomInputs } from "./random-inputs";
 import { type Phase, rootsOf, type System } from "./system";
 
 const TRIES_PER_STEP = 8;
 const NO_FUNCTIONS: FunctionTable = new Map();
-
-/** The numbers that a system compares with or stores, in increasing order. */
-export function constantsOf({ first, later }: System): Rational[] {
-  const terms = postOrder([...rootsOf(first), ...rootsOf(later)]);
-  return sortedDistinct([0, ...terms.flatMap((term) => (isComparison(term) || (term.op === "constant" && term.sort !== "bool") ? [term.value as Rational] : []))]);
-}
 
 /** A phase as a circuit, with the slots of the terms that matter. */
 class CompiledPhase {
@@ -24,10 +21,12 @@ class CompiledPhase {
   readonly properties: number[];
   readonly observed: number[];
   readonly constraint: number;
+  readonly premiseAfter: number;
 
-  constructor({ states, inputs }: System, phase: Phase, observed: readonly Term[]) {
-    const circuit = new Circuit([...states, ...inputs, ...rootsOf(phase), ...observed]);
-    const slots = (terms: readonly Term[]): number[] => terms.map((term) => circuit.slot(term));
+  constructor({ terms, states, inputs }: System, phase: Phase, premise: Term, observed: readonly Term[]) {
+    const premiseAfter = new Substitution(terms, states.map((state, i) => [state, phase.next[i]])).apply(premise);
+    const circuit = new Circuit([...states, ...inputs, ...rootsOf(phase), premiseAfter, ...observed]);
+    const slots = (all: readonly Term[]): number[] => all.map((term) => circuit.slot(term));
     this.circuit = circuit;
     this.states = slots(states);
     this.inputs = slots(inputs);
@@ -35,98 +34,115 @@ class CompiledPhase {
     this.properties = slots(phase.properties);
     this.observed = slots(observed);
     this.constraint = circuit.slot(phase.constraint);
+    this.premiseAfter = circuit.slot(premiseAfter);
   }
+
+  /** Tells whether the assertions allow the step. */
+  run(state: readonly Constant[], inputs: readonly Constant[], functions: FunctionTable): boolean {
+    const { values } = this.circuit;
+    spend(10 + state.length + inputs.length);
+    for (let i = 0; i < state.length; i++) values[this.states[i]] = state[i];
+    for (let i = 0; i < inputs.length; i++) values[this.inputs[i]] = inputs[i];
+    this.circuit.run(functions);
+    return values[this.constraint] === true;
+  }
+
+  read(slots: readonly number[]): Constant[] {
+    const { values } = this.circuit;
+    return slots.map((slot) => values[slot]);
+  }
+}
+
+function sameConstants(a: readonly Constant[], b: readonly Constant[]): boolean {
+  return a.every((value, i) => sameConstant(value, b[i]));
 }
 
 /** Runs a system on given or random inputs, exactly, at a small fraction of the cost of a solver query. */
 export class Simulator {
+  /** The state that the next step starts from; none before the first. */
+  state: readonly Constant[] | undefined;
   /** The inputs of the latest step. */
-  inputs: Constant[];
-  private state: readonly Constant[] | undefined;
+  inputs: readonly Constant[] | undefined;
   private functions = NO_FUNCTIONS;
+  /** The state that the latest step started from. */
+  private previous: readonly Constant[] | undefined;
   private readonly first: CompiledPhase;
   private readonly later: CompiledPhase;
-  private latest: CompiledPhase;
-  private readonly constants: readonly Rational[];
-  /** How the current run draws its inputs: the chance of true for each, and the chance of drawing one anew. */
-  private bias: number[] = [];
-  private restlessness = 1;
+  private readonly source: RandomInputs;
+  private readonly canLeap: boolean;
 
-  constructor(
-    private readonly system: System,
-    observed: readonly Term[],
-    private readonly random: Random,
-  ) {
-    this.first = new CompiledPhase(system, system.first, []);
-    this.later = new CompiledPhase(system, system.later, observed);
-    this.latest = this.first;
-    this.constants = constantsOf(system);
-    this.inputs = [];
-    this.start();
+  /** Random steps keep to `premise`. */
+  constructor(system: System, premise: Term, observed: readonly Term[], random: Random) {
+    this.first = new CompiledPhase(system, system.first, premise, []);
+    this.later = new CompiledPhase(system, system.later, premise, observed);
+    this.source = new RandomInputs(system, random);
+    this.canLeap = this.later.circuit.isPiecewiseAffine;
   }
 
-  /** Goes to a state, or with none to before the first step, and picks a new manner of drawing inputs. */
-  start(state?: readonly Constant[], functions: FunctionTable = NO_FUNCTIONS): void {
-    const { random, system } = this;
+  /** Goes to a state, or with none to before the first step. */
+  start(state?: readonly Constant[], inputs?: readonly Constant[], functions: FunctionTable = NO_FUNCTIONS): void {
     this.state = state;
+    this.inputs = inputs;
     this.functions = functions;
-    // Timers need inputs that stay put, and environments often allow only one event at a time.
-    const chances = random.pick([[0.5], [0.5], [0.05, 0.5, 0.95], [0.1], [1 / (system.inputs.length + 1)]]);
-    this.bias = system.inputs.map(() => random.pick(chances));
-    this.restlessness = random.pick([1, 1, 1, 0.3, 0.05]);
-    this.inputs = system.inputs.map((_, i) => this.draw(i));
+    this.source.changeManner();
   }
 
   /** Takes a step, unless the inputs violate an assertion. */
-  step(inputs: Constant[]): boolean {
-    const { state } = this;
-    const phase = state ? this.later : this.first;
-    const { values } = phase.circuit;
-    if (state) for (let i = 0; i < state.length; i++) values[phase.states[i]] = state[i];
-    for (let i = 0; i < inputs.length; i++) values[phase.inputs[i]] = inputs[i];
-    phase.circuit.run(this.functions);
-    if (values[phase.constraint] !== true) return false;
-    this.state = phase.next.map((slot) => values[slot]);
-    this.inputs = inputs;
-    this.latest = phase;
-    return true;
+  step(inputs: readonly Constant[]): boolean {
+    return this.attempt(inputs, false);
   }
 
-  /** Takes a step on random inputs. Fails if the assertions refuse them, or the numbers have grown expensive. */
+  /** Takes a step on random inputs. Fails if none that it tries will do, or the numbers have grown expensive. */
   wander(): boolean {
     if (this.state?.some((value) => typeof value === "object" && !isSmall(value))) return false;
-    for (let tries = 0; tries < TRIES_PER_STEP; tries++) {
-      const chance = tries % 2 === 0 ? this.restlessness : 0.3;
-      if (this.step(this.inputs.map((value, i) => (chance === 1 || this.random.chance(chance) ? this.draw(i) : value)))) return true;
-    }
+    for (let tries = 0; tries < TRIES_PER_STEP; tries++) if (this.attempt(this.source.after(this.inputs, tries), true)) return true;
     return false;
+  }
+
+  /**
+   * Accelerates a counting loop. If repeating the latest inputs only adds a constant to the state, repeats them for
+   * as long as every comparison keeps its outcome, but at most `most` times, and gives the number of steps taken.
+   * Within one affine piece the steps in between are alike, so the end is found by bisection.
+   */
+  leap(most: number): number {
+    const { later, state, previous, inputs, functions } = this;
+    if (!this.canLeap || !state || !previous || !inputs || sameConstants(state, previous)) return 0;
+    if (state.some((value, i) => typeof value === "boolean" && value !== previous[i])) return 0;
+    const piece = later.circuit.piece();
+    const shifted = (times: number): Constant[] =>
+      state.map((value, i) => (typeof value === "boolean" ? value : add(value, multiply(times, subtract(value, previous[i] as Rational)))));
+    const repeats = (times: number): boolean =>
+      later.run(shifted(times - 1), inputs, functions) && sameConstants(later.read(later.next), shifted(times)) && sameConstants(later.circuit.piece(), piece);
+    let [good, bad] = [0, most + 1];
+    for (let times = 1; bad - good > 1; times = bad > most ? Math.min(16 * good, most) : Math.floor((good + bad) / 2)) {
+      if (repeats(times)) good = times;
+      else bad = times;
+    }
+    this.state = shifted(good - 1);
+    this.step(inputs);
+    return good;
   }
 
   /** The values of the observed terms at the latest step, which must not be the first. */
   observation(): Constant[] {
-    const { circuit, observed } = this.later;
-    return observed.map((slot) => circuit.values[slot]);
+    return this.later.read(this.later.observed);
   }
 
+  /** Whether a property held at the latest step. */
   holds(property: number): boolean {
-    return this.latest.circuit.values[this.latest.properties[property]] === true;
+    const { circuit, properties } = this.previous ? this.later : this.first;
+    return circuit.values[properties[property]] === true;
   }
 
-  private draw(index: number): Constant {
-    const { random } = this;
-    const { sort } = this.system.inputs[index];
-    if (sort === "bool") return random.chance(this.bias[index]);
-    let value = random.chance(0.5) ? random.between(-2, 8) : add(random.pick(this.constants), random.pick([0, 0, 1, -1]));
-    if (sort === "real" && random.chance(0.5)) value = divide(value, random.pick([2, -10, 10]));
-    if (sort === "int" && !isInteger(value)) value = 0;
-    const range = this.system.inputRanges[index];
-    return !range || inRange(value, range) ? value : this.drawWithin(range);
-  }
-
-  private drawWithin(range: Range): Rational {
-    const { low, high } = range;
-    if (typeof low === "number" && typeof high === "number" && high - low < 2 ** 30) return this.random.between(low, high);
-    const near = low === undefined ? add(high as Rational, -this.random.below(10)) : add(low, this.random.below(10));
-    return inRange(near, range) ? near : (low as Rational);
+  private attempt(inputs: readonly Constant[], keepPremise: boolean): boolean {
+    const { state } = this;
+    const phase = state ? this.later : this.first;
+    if (!phase.run(state ?? [], inputs, this.functions)) return false;
+    const { values } = phase.circuit;
+    if (keepPremise && values[phase.premiseAfter] !== true && phase.properties.every((slot) => values[slot] === true)) return false;
+    this.previous = state;
+    this.state = phase.read(phase.next);
+    this.inputs = inputs;
+    return true;
   }
 }

@@ -30,6 +30,10 @@ export interface Valid {
   readonly k: number;
   /** Set if the assertions rule out every run past some length, so that the verdict says little. */
   readonly vacuous?: true;
+  /** Set if Z3 has checked the proof's certificate. */
+  readonly certified?: true;
+  /** The file that the command line wrote the certificate to. */
+  readonly certificate?: string;
   /** On request, the invariants that the proof uses, as Lustre. */
   readonly invariants?: readonly string[];
 }

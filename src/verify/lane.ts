@@ -7,6 +7,7 @@ import { type EngineName, TECHNIQUE_NAMES, type TechniqueName } from "../engines
 import { type Answer, type Solver, SolverFailure } from "../solver/solver";
 import type { Solvers } from "../solver/solvers";
 import { findDomains } from "../system/domains";
+import { findPremise } from "../system/premise";
 import type { System } from "../system/system";
 import { Unrolling } from "../system/unrolling";
 import type { PlannedTask, Strategy } from "./plan";
@@ -36,7 +37,7 @@ export class Lane {
     publish: (finding: Finding) => void,
   ) {
     const domains = this.uses("domains") ? findDomains(system) : new Map();
-    this.workspace = { system, domains, initial: new Unrolling(system), anywhere: new Unrolling(system, domains) };
+    this.workspace = { system, domains, premise: this.uses("premise") ? findPremise(system) : system.terms.true, initial: new Unrolling(system), anywhere: new Unrolling(system, domains) };
     this.board = new Board(system, (finding) => {
       if (finding.kind !== "safe") this.scheduler.interrupt();
       publish(finding);

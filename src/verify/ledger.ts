@@ -2,38 +2,33 @@ import { diagnosticAt } from "../base/diagnostics";
 import { placeOf } from "../base/source";
 import { type Task, waitUntil } from "../base/task";
 import { counted, quotedList } from "../base/wording";
-import type { Board, Finding } from "../engines/board";
+import type { Finding } from "../engines/board";
 import type { EngineContext } from "../engines/engine";
-import type { FlatCondition, FlatNode } from "../kernel/flat";
-import type { LustreText } from "../system/lustre-text";
+import { exportTerms } from "../logic/portable";
+import type { Encoding } from "../system/encode";
+import { LustreText } from "../system/lustre-text";
+import { certify, writeCertificate } from "./certificate";
 import type { CheckEvent, Unknown, Verdict } from "./events";
 import { failureOf } from "./lane";
+import type { Problem, Settings } from "./problem";
 import { type Proof, ProofChecker } from "./proof-check";
-import { replay } from "./replay";
+import { openValues, replay } from "./replay";
 import { type DeadEnd, findDeadEnd } from "./vacuity";
 
-type Claim = Extract<Finding, { kind: "counterexample" | "proof" | "deadEnd" }>;
-
-/** The properties to check, and the node that they are in. */
-export interface Problem {
-  readonly node: FlatNode;
-  readonly properties: readonly FlatCondition[];
-}
+type Claim = Extract<Finding, { kind: "counterexample" | "proof" | "exhausted" }>;
 
 /** The one place where verdicts are given. An engine's claim becomes one only after code that did not find it agrees. */
 export class Ledger {
   /** What has yet to be reported. */
   readonly events: CheckEvent[] = [];
-  /** Set when invariants are to be listed. */
-  text: LustreText | undefined;
   private readonly undecided: Set<number>;
   private readonly claims: { readonly claim: Claim; readonly lemmaCount: number }[] = [];
   private deadEnd: DeadEnd | "none" | undefined;
-  private board: Board | undefined;
+  private context: EngineContext | undefined;
 
   constructor(
     private readonly problem: Problem,
-    private readonly seconds: () => number,
+    private readonly settings: Settings,
   ) {
     this.undecided = new Set(problem.properties.keys());
   }
@@ -42,40 +37,46 @@ export class Ledger {
     return this.undecided.size === 0;
   }
 
+  get isBusy(): boolean {
+    return this.claims.length > 0;
+  }
+
   submit(finding: Finding): void {
-    if (finding.kind !== "counterexample" && finding.kind !== "proof" && finding.kind !== "deadEnd") return;
-    this.claims.push({ claim: finding, lemmaCount: this.board?.lemmas.length ?? 0 });
+    if (finding.kind !== "counterexample" && finding.kind !== "proof" && finding.kind !== "exhausted") return;
+    this.claims.push({ claim: finding, lemmaCount: this.context?.board.lemmas.length ?? 0 });
   }
 
   /** The task that examines claims as they come. */
-  examine(context: EngineContext): Task {
-    this.board = context.board;
-    return this.examineClaims(context);
+  examine(context: EngineContext, encoding: Encoding): Task {
+    this.context = context;
+    return this.examineClaims(context, encoding);
   }
 
   /** Gives up on every property that has no verdict. */
   close(reason: Unknown["reason"], detail?: string): void {
+    const [unchecked] = this.claims;
+    if (unchecked) this.giveUp(unchecked.claim.properties, reason, `the ${nounOf(unchecked.claim)} found by ${unchecked.claim.engine} was still being checked`);
     this.giveUp([...this.undecided], reason, detail);
   }
 
-  private *examineClaims(context: EngineContext): Task {
+  private *examineClaims(context: EngineContext, encoding: Encoding): Task {
     const checker = new ProofChecker(context);
     for (;;) {
-      yield* waitUntil(() => this.claims.length > 0);
+      yield* waitUntil(() => this.isBusy);
       const { claim, lemmaCount } = this.claims[0];
       const properties = claim.properties.filter((property) => this.undecided.has(property));
       try {
         if (properties.length > 0 && claim.kind === "counterexample") this.refute(context, claim, properties);
-        else if (properties.length > 0 && claim.kind === "proof") {
-          const proof = yield* checker.induction(properties, claim, context.board.lemmas.slice(0, lemmaCount));
-          yield* this.confirm(context, claim, properties, proof);
-        } else if (properties.length > 0 && claim.kind === "deadEnd") {
-          yield* this.confirm(context, claim, properties, yield* checker.deadEnd(properties, claim.steps));
+        else if (properties.length > 0 && claim.kind !== "counterexample") {
+          const lemmas = context.board.lemmas.slice(0, lemmaCount);
+          let proof = yield* claim.kind === "proof" ? checker.induction(properties, claim, lemmas) : checker.exhaustion(properties, claim.steps, claim.compressed);
+          if (this.settings.listInvariants || this.settings.keep) proof = yield* checker.minimised(proof, properties);
+          yield* this.noteDeadEnd(context, claim.kind === "exhausted" && !claim.compressed ? claim.steps : undefined);
+          yield* this.confirm(encoding, claim.engine, properties, proof);
         }
       } catch (error) {
         const { reason, message } = failureOf(error);
-        const what = claim.kind === "counterexample" ? "counterexample" : "proof";
-        this.giveUp(properties, reason, `a ${what} found by ${claim.engine} could not be confirmed: ${message}`);
+        this.giveUp(properties, reason, `the ${nounOf(claim)} found by ${claim.engine} could not be confirmed: ${message}`);
       }
       this.claims.shift();
       yield;
@@ -83,30 +84,42 @@ export class Ledger {
   }
 
   private refute({ system }: EngineContext, { engine, run }: Claim & { kind: "counterexample" }, properties: readonly number[]): void {
-    const { streams, steps } = replay(this.problem.node, system, run, properties.map((property) => this.problem.properties[property]));
+    const { whole, background, properties: conditions } = this.problem;
+    const { streams, steps } = replay(whole, openValues(system, run, background), properties.map((property) => conditions[property]));
     for (const property of properties) this.decide(property, { verdict: "falsified", engine, length: steps.length, streams, trace: steps });
   }
 
-  private *confirm(context: EngineContext, claim: Claim, properties: readonly number[], proof: Proof): Task {
-    const { later } = context.system;
-    if (later.assertions.length > 0 && (!this.deadEnd || (this.deadEnd === "none" && claim.kind === "deadEnd"))) {
-      this.deadEnd = (yield* findDeadEnd(context, claim.kind === "deadEnd" ? claim.steps : 0)) ?? "none";
-      if (this.deadEnd !== "none") this.warnOfDeadEnd(this.deadEnd);
-    }
-    const { text } = this;
-    const vacuous = typeof this.deadEnd === "object" ? ({ vacuous: true } as const) : {};
+  private *confirm(encoding: Encoding, engine: string, properties: readonly number[], proof: Proof): Task {
+    const { problem, settings } = this;
+    const { keep } = settings;
+    const certificate = settings.certify || keep?.certificate ? writeCertificate(problem, encoding, properties, proof) : "";
+    if (settings.certify) yield* certify(settings.solvers, certificate);
+    keep?.invariants?.({ terms: exportTerms(proof.invariants), depth: proof.depth });
+    const text = settings.listInvariants ? new LustreText(problem.node, encoding) : undefined;
     for (const property of properties) {
-      const others = proof.invariants.filter((term) => term !== later.properties[property]);
-      const listing = text ? { invariants: others.map((term) => text.invariant(term)) } : {};
-      this.decide(property, { verdict: "valid", engine: claim.engine, k: proof.depth, ...vacuous, ...listing });
+      const others = proof.invariants.filter((term) => term !== encoding.system.later.properties[property]);
+      this.decide(property, {
+        verdict: "valid",
+        engine,
+        k: proof.depth,
+        ...(typeof this.deadEnd === "object" && { vacuous: true }),
+        ...(settings.certify && { certified: true }),
+        ...(keep?.certificate && { certificate: keep.certificate(problem.node.name, problem.properties[property].name, `${certificate}(check-sat)\n`) }),
+        ...(text && { invariants: others.map((term) => text.invariant(term)) }),
+      });
     }
   }
 
-  private warnOfDeadEnd({ steps, assertions }: DeadEnd): void {
-    const { node } = this.problem;
+  /** Warns if the assertions end every run, which `known` says that they do within so many steps. */
+  private *noteDeadEnd(context: EngineContext, known: number | undefined): Task {
+    const { node, background } = this.problem;
+    if (node.assertions.length === 0 || background || typeof this.deadEnd === "object" || (this.deadEnd && known === undefined)) return;
+    this.deadEnd = (yield* findDeadEnd(context, known ?? 0)) ?? "none";
+    if (this.deadEnd === "none") return;
+    const { steps, assertions } = this.deadEnd;
     const blamed = assertions.length > 0 ? assertions.map((index) => node.assertions[index]) : node.assertions;
-    const names = quotedList(blamed.map(({ name }) => name), 20);
-    const message = `no run ${steps === 0 ? "at all" : `longer than ${counted(steps, "step")}`} satisfies the ${blamed.length === 1 ? "assertion" : "assertions"} ${names}`;
+    const names = `${blamed.length === 1 ? "assertion" : "assertions"} ${quotedList(blamed.map(({ name }) => name), 20)}`;
+    const message = `no run ${steps === 0 ? "at all" : `longer than ${counted(steps, "step")}`} satisfies the ${names}`;
     const hint = "a property that is valid here says nothing of the runs ruled out; check the assertions";
     const note = `at ${blamed.slice(0, 20).map(({ span }) => placeOf(span)).map(({ file, line }) => `${file}:${line}`).join(", ")}`;
     this.events.push({ event: "diagnostic", ...diagnosticAt("warning", "vacuous", message, blamed[0].span, { note, hint }) });
@@ -114,13 +127,18 @@ export class Ledger {
 
   private giveUp(properties: readonly number[], reason: Unknown["reason"], detail: string | undefined): void {
     for (const property of properties) {
-      this.decide(property, { verdict: "unknown", reason, ...(detail ? { detail } : {}), holdsFor: this.board?.safeSteps[property] ?? 0 });
+      this.decide(property, { verdict: "unknown", reason, ...(detail && { detail }), holdsFor: this.context?.board.safeSteps[property] ?? 0 });
     }
   }
 
   private decide(property: number, verdict: Verdict): void {
     if (!this.undecided.delete(property)) return;
     const { name, span, generated } = this.problem.properties[property];
-    this.events.push({ event: "property", name, ...verdict, seconds: this.seconds(), node: this.problem.node.name, ...placeOf(span), ...(generated && { generated }) });
+    const origin = { node: this.problem.node.name, ...placeOf(span), ...(generated && { generated }) };
+    this.events.push({ event: "property", name, ...verdict, seconds: this.settings.seconds(), ...origin });
   }
+}
+
+function nounOf({ kind }: Claim): string {
+  return kind === "counterexample" ? kind : "proof";
 }

@@ -9,6 +9,23 @@ import { applicationKey } from "../logic/model";
 import type { Constant } from "../logic/term";
 import type { Run, System } from "../system/system";
 import { type Trace, TraceRecorder } from "../trace/trace";
+import type { Background } from "./background";
+
+/** What a run says of the values that the model leaves open, by the names of their scalars. */
+export interface OpenValues {
+  readonly length: number;
+  input(step: number, name: string): Constant | undefined;
+  result(application: string): Constant | undefined;
+}
+
+export function openValues({ inputs }: System, { steps, functions }: Run, background: Background | undefined): OpenValues {
+  const positions = new Map(inputs.map(({ name }, position) => [name, position]));
+  return {
+    length: steps.length,
+    input: (index, name) => steps[index][positions.get(name) ?? -1] ?? background?.input(index, name),
+    result: (application) => functions.get(application) ?? background?.functions.get(application),
+  };
+}
 
 /** A value of the type, for what the properties do not depend on. */
 function anyValue(type: ScalarType): Scalar {
@@ -26,48 +43,47 @@ function isOfType(value: Constant, type: ScalarType): boolean {
  * Runs a counterexample through the reference interpreter, on the whole node. Throws unless the inputs are of their
  * types, the assertions hold throughout, and the last step violates each of `properties`.
  */
-export function replay(node: FlatNode, system: System, run: Run, properties: readonly FlatCondition[]): Trace {
+export function replay(node: FlatNode, values: OpenValues, properties: readonly FlatCondition[]): Trace {
   try {
     // Most undefined values make no difference, and a trace is easier to read without them.
-    return interpret(node, system, run, properties, true);
+    return interpret(node, values, properties, true);
   } catch (error) {
     if (error instanceof Interrupted) throw error;
-    return interpret(node, system, run, properties, false);
+    return interpret(node, values, properties, false);
   }
 }
 
-function interpret(node: FlatNode, system: System, run: Run, properties: readonly FlatCondition[], sparing: boolean): Trace {
-  const positions = new Map(system.inputs.map(({ name }, position) => [name, position]));
+function interpret(node: FlatNode, values: OpenValues, properties: readonly FlatCondition[], sparing: boolean): Trace {
   const locals = new Set(node.locals);
   const nearest = [...reachable(properties.map(({ stream }) => stream), reads)].filter((stream) => locals.has(stream));
   const recorder = new TraceRecorder(node, [...new Set([...nearest, ...locals])]);
 
   let state = INITIAL_STATE;
-  run.steps.forEach((inputs, index) => {
+  for (let index = 0; index < values.length; index++) {
     const valueOfType = (type: Type, name: string, lookUp: (scalar: string) => Constant | undefined): Value =>
       mapScalars(type, name, (scalar, path) => {
         const value = lookUp(path);
         if (value !== undefined && !isOfType(value, scalar)) throw new Error(`\`${path}\` is outside its type at step ${index}`);
         return value ?? anyValue(scalar);
       });
-    const input = ({ name, type }: { name: string; type: Type }): Value => valueOfType(type, name, (path) => inputs[positions.get(path) ?? -1]);
+    const input = ({ name, type }: { name: string; type: Type }): Value => valueOfType(type, name, (path) => values.input(index, path));
     const environment: Environment = {
       input,
       choose: (choice, args) =>
         choice.function
-          ? valueOfType(choice.type, choice.function, (path) => run.functions.get(applicationKey(path, leavesOf(args) as Constant[])))
-          : sparing && !choice.external && !scalarsOf(choice.type, choice.name).some(({ name }) => positions.has(name))
+          ? valueOfType(choice.type, choice.function, (path) => values.result(applicationKey(path, leavesOf(args) as Constant[])))
+          : sparing && !choice.external && !scalarsOf(choice.type, choice.name).some(({ name }) => values.input(index, name) !== undefined)
             ? null
             : input(choice),
     };
     const result = step(node, state, environment);
     const broken = node.assertions.find(({ stream }) => result.values[stream.index] !== true);
     if (broken) throw new Error(`the assertion \`${broken.name}\` fails at step ${index}`);
-    const intact = index === run.steps.length - 1 && properties.find(({ stream }) => result.values[stream.index] !== false);
+    const intact = index === values.length - 1 && properties.find(({ stream }) => result.values[stream.index] !== false);
     if (intact) throw new Error(`\`${intact.name}\` holds at its last step`);
     recorder.record(result);
     state = result.state;
-  });
-  if (run.steps.length === 0) throw new Error("it has no steps");
+  }
+  if (values.length === 0) throw new Error("it has no steps");
   return recorder.finish();
 }

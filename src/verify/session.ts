@@ -1,25 +1,16 @@
 import { Interrupted, watched } from "../base/work";
 import type { Failure, Finding } from "../engines/board";
-import type { Solvers } from "../solver/solvers";
-import { encode } from "../system/encode";
+import { type Encoding, encode } from "../system/encode";
 import { LustreText } from "../system/lustre-text";
 import { boundedDomains, selectModes } from "../system/modes";
 import { slice } from "../system/slice";
 import { formatScalar } from "../trace/trace";
 import type { CheckEvent, ModesEvent, ProgressEvent, Unknown } from "./events";
 import { failureOf, Lane } from "./lane";
-import { Ledger, type Problem } from "./ledger";
-import { type PlannedTask, planTasks, type Strategy } from "./plan";
+import { Ledger } from "./ledger";
+import type { Problem, Settings } from "./problem";
+import { type PlannedTask, planTasks } from "./plan";
 import { Workers } from "./workers";
-
-export interface SessionSettings {
-  readonly strategy: Strategy;
-  readonly solvers: Solvers;
-  readonly listInvariants: boolean;
-  /** Enforces the limits of time and memory. */
-  readonly poll: () => void;
-  readonly seconds: () => number;
-}
 
 /** The check of one problem on the main thread: its engines, its ledger, and its workers once it has any. */
 export class Session {
@@ -28,13 +19,14 @@ export class Session {
   private readonly workers = new Workers((finding) => this.note(finding));
   private readonly failures: Failure[] = [];
   private lane: Lane | undefined;
+  private encoding: Encoding | undefined;
   private ended = false;
 
   constructor(
     private readonly problem: Problem,
-    private readonly settings: SessionSettings,
+    private readonly settings: Settings,
   ) {
-    this.ledger = new Ledger(problem, settings.seconds);
+    this.ledger = new Ledger(problem, settings);
     this.tasks = planTasks(settings.strategy);
   }
 
@@ -59,10 +51,18 @@ export class Session {
     }
   }
 
-  /** Spreads the engines over `threads` threads, unless that has been done. */
-  spread(threads: number): void {
+  get isShared(): boolean {
+    return this.workers.started;
+  }
+
+  get workerCount(): number {
+    return this.workers.count;
+  }
+
+  /** Moves each engine to the thread that `threadOf` gives for its lane, where 0 is this one. */
+  share(threadOf: (lane: number) => number): void {
     const { lane, workers, settings } = this;
-    if (lane && !workers.started && !settings.solvers.external) workers.start(lane, this.tasks, settings.strategy, threads);
+    if (lane && lane.board.open.length > 0 && !settings.solvers.external) workers.start(lane, this.tasks, settings.strategy, threadOf);
   }
 
   progress(): ProgressEvent {
@@ -82,7 +82,9 @@ export class Session {
     for (const { message } of this.failures.filter((failure) => failure.reason === "error")) {
       ledger.events.push({ event: "diagnostic", severity: "error", code: "internal", message: `internal error in an engine: ${message}` });
     }
-    if (lane && ledger.text) ledger.events.push({ event: "modes", node: problem.node.name, variables: modeVariables(lane, ledger.text) });
+    if (lane && this.encoding && this.settings.listInvariants) {
+      ledger.events.push({ event: "modes", node: problem.node.name, variables: modeVariables(lane, new LustreText(problem.node, this.encoding)) });
+    }
     this.workers.stop();
     lane?.dispose();
     this.lane = undefined;
@@ -100,8 +102,8 @@ export class Session {
       this.workers.broadcast(finding);
       this.note(finding);
     });
-    if (settings.listInvariants) ledger.text = new LustreText(problem.node, encoding);
-    lane.start("ledger", (context) => ledger.examine(context), Number.POSITIVE_INFINITY, (failure) => this.endWith(failure));
+    this.encoding = encoding;
+    lane.start("ledger", (context) => ledger.examine(context, encoding), Number.POSITIVE_INFINITY, (failure) => this.endWith(failure));
     for (const task of this.tasks) lane.startEngine(task);
     this.lane = lane;
     return lane;
@@ -120,12 +122,12 @@ export class Session {
 
   /** With nothing able to run: whether nothing ever will be. */
   private isExhausted(): boolean {
-    return !this.lane?.isAsking && this.workers.areIdle;
+    return !this.ledger.isBusy && !this.lane?.isAsking && this.workers.areIdle;
   }
 }
 
 function modeVariables({ workspace: { system, domains }, board }: Lane, text: LustreText): ModesEvent["variables"] {
-  const finite = boundedDomains(system, domains, board.lemmas.map(({ term }) => term));
+  const finite = boundedDomains(system, domains, board.facts(system.terms.true));
   return selectModes(system, finite).flatMap((state) => {
     const named = text.stateName(state);
     const values = finite.get(state) ?? [false, true];

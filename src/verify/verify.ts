@@ -1,15 +1,14 @@
 import { nextTick, nextWakeUp, wakeUp } from "../base/task";
+import { Interrupted, watched } from "../base/work";
+import type { Part } from "../kernel/split";
 import { Solvers } from "../solver/solvers";
 import type { CheckEvent } from "./events";
-import type { Problem } from "./ledger";
-import type { Strategy } from "./plan";
+import { type Problem, problemsOf, type Settings } from "./problem";
 import { Session } from "./session";
 import { watchdog } from "./watchdog";
 
-export interface VerifySettings {
-  readonly strategy: Strategy;
+export interface VerifySettings extends Pick<Settings, "strategy" | "listInvariants" | "certify" | "keep"> {
   readonly threads: () => number;
-  readonly listInvariants: boolean;
   /** On the clock of `performance.now`. */
   readonly start: number;
   readonly deadline: number;
@@ -17,46 +16,78 @@ export interface VerifySettings {
 }
 
 /** In milliseconds. Most problems are over before a worker would have started. */
-const BEFORE_WORKERS = 100;
+const BEFORE_WORKERS = Number(process.env.BW ?? 100);
 const BETWEEN_PAUSES = 5;
 const BETWEEN_PROGRESS = 200;
+const BETWEEN_HEARTBEATS = 50;
 
-/** Checks problems side by side, so that a hard one holds up no other, and reports each result when it is known. */
-export async function* verify(problems: readonly Problem[], settings: VerifySettings): AsyncGenerator<CheckEvent, void, void> {
-  const { strategy, threads, listInvariants, start, deadline, signal } = settings;
-  const solvers = new Solvers(strategy.solver);
+/**
+ * Checks properties of main nodes, and reports each result when it is known. Problems run side by side, so that a
+ * hard one holds up no other.
+ */
+export async function* verify(requests: readonly Part[], options: VerifySettings): AsyncGenerator<CheckEvent, void, void> {
+  const { strategy, threads, start, deadline, signal } = options;
   const seconds = (): number => Math.round(performance.now() - start) / 1000;
-  let sessions = problems.map((problem) => new Session(problem, { strategy, solvers, listInvariants, poll: watchdog(deadline), seconds }));
+  const settings: Settings = { ...options, solvers: new Solvers(strategy.solver), poll: watchdog(deadline), seconds };
+  let sessions = requests.flatMap((request) => divide(request, settings)).map((problem) => new Session(problem, settings));
   const began = performance.now();
   let nextProgress = began + BETWEEN_PROGRESS;
-  const heartbeat = setInterval(wakeUp, 50);
+  let heartbeat: NodeJS.Timeout | undefined;
   try {
     while (sessions.length > 0) {
-      const pause = performance.now() + BETWEEN_PAUSES;
-      let worked = false;
-      for (let again = true; again && performance.now() < pause; worked ||= again) {
-        again = false;
-        for (const session of sessions) {
-          if (signal?.aborted) session.end("interrupted");
-          else if (performance.now() >= deadline) session.end("timeout");
-          else if (!session.isOver && session.advance()) again = true;
-        }
-      }
+      if (signal?.aborted) for (const session of sessions) session.end("interrupted");
+      else if (performance.now() >= deadline) for (const session of sessions) session.end("timeout");
+      const worked = advance(sessions, performance.now() + BETWEEN_PAUSES);
       for (const session of sessions) yield* session.takeEvents();
       sessions = sessions.filter(({ isOver }) => !isOver);
+      if (sessions.length === 0) break;
 
       const now = performance.now();
-      const threadsEach = now - began < BEFORE_WORKERS ? 1 : 1 + Math.floor((threads() - 1) / Math.max(1, sessions.length));
-      if (threadsEach > 1) for (const session of sessions) session.spread(threadsEach);
+      if (now - began >= BEFORE_WORKERS) shareThreads(sessions, threads());
       if (now >= nextProgress) {
         nextProgress = now + BETWEEN_PROGRESS;
         for (const session of sessions) yield session.progress();
       }
-      if (sessions.length > 0) await (worked ? nextTick() : nextWakeUp());
+      if (!worked) heartbeat ??= setInterval(wakeUp, BETWEEN_HEARTBEATS);
+      await (worked ? nextTick() : nextWakeUp());
     }
   } finally {
     clearInterval(heartbeat);
     for (const session of sessions) session.end("interrupted");
-    solvers.dispose();
+    settings.solvers.dispose();
+  }
+}
+
+function divide({ node, properties }: Part, { strategy, poll }: Settings): Problem[] {
+  try {
+    return watched(poll, () => problemsOf(node, properties, strategy));
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
+    return [{ whole: node, node, properties }];
+  }
+}
+
+/** Gives the sessions turns in rotation until `pause`. Tells whether any had work to do. */
+function advance(sessions: Session[], pause: number): boolean {
+  let idle = 0;
+  let worked = false;
+  while (idle < sessions.length && !(worked && performance.now() >= pause)) {
+    const session = sessions.shift() as Session;
+    sessions.push(session);
+    if (!session.isOver && session.advance()) [idle, worked] = [0, true];
+    else idle++;
+  }
+  return worked;
+}
+
+/** A single problem spreads its engines over the threads. Of several, some move to a thread of their own. */
+function shareThreads(sessions: readonly Session[], threads: number): void {
+  let free = threads - 1 - sessions.reduce((busy, session) => busy + session.workerCount, 0);
+  const unshared = sessions.filter((session) => !session.isShared);
+  for (const session of unshared) {
+    if (free <= 0) return;
+    const alone = session === unshared[unshared.length - 1];
+    session.share(alone ? (lane) => lane % (free + 1) : () => 1);
+    free -= session.workerCount;
   }
 }

@@ -18,6 +18,10 @@ export class Workers {
   /** `receive` gets the findings of the workers, once they are on the lane's board. */
   constructor(private readonly receive: (finding: Finding) => void) {}
 
+  get count(): number {
+    return this.workers.size;
+  }
+
   get areIdle(): boolean {
     return [...this.workers.values()].every(({ sent, idleAt }) => sent === idleAt);
   }
@@ -34,17 +38,17 @@ export class Workers {
     }
   }
 
-  /** Moves tasks from `lane` to up to `threads - 1` workers. They go on where they are until their worker is ready. */
-  start(lane: Lane, tasks: readonly PlannedTask[], strategy: Strategy, threads: number): void {
+  /** Moves tasks from `lane` to workers. They go on where they are until their worker is ready. */
+  start(lane: Lane, tasks: readonly PlannedTask[], strategy: Strategy, threadOf: (lane: number) => number): void {
     const { history } = this;
     this.started = true;
     this.history = [];
     const unfinished = tasks.filter(({ name }) => !lane.board.stopped.has(name));
-    const threadsUsed = new Set(unfinished.map((task) => task.lane % threads).filter((thread) => thread > 0));
+    const threadsUsed = new Set(unfinished.map((task) => threadOf(task.lane)).filter((thread) => thread > 0));
     if (threadsUsed.size === 0) return;
     const shared = { system: exportSystem(lane.workspace.system), strategy, findings: history.map(exportFinding) };
     for (const thread of threadsUsed) {
-      this.spawn(lane, { ...shared, tasks: unfinished.filter((task) => task.lane % threads === thread).map(({ name }) => name) });
+      this.spawn(lane, { ...shared, tasks: unfinished.filter((task) => threadOf(task.lane) === thread).map(({ name }) => name) });
     }
   }
 

@@ -1,7 +1,7 @@
-import { compare, type Rational } from "../base/rational";
-import { spend } from "../base/work";
-import type { Constant, Term } from "../logic/term";
-import type { Terms } from "../logic/terms";
+import { compare, type Rational } from "../../base/rational";
+import { spend } from "../../base/work";
+import type { Constant, Term } from "../../logic/term";
+import type { Terms } from "../../logic/terms";
 import type { Conjecture } from "./houdini";
 
 /**

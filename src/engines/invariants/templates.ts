@@ -1,10 +1,10 @@
-import { absolute, compare } from "../base/rational";
-import type { Task } from "../base/task";
-import type { Term } from "../logic/term";
-import { boundedDomains, selectModes } from "../system/modes";
-import { constantsOf } from "../system/simulator";
-import { statePredicates } from "./candidates";
-import type { EngineContext } from "./engine";
+import { absolute, compare } from "../../base/rational";
+import type { Task } from "../../base/task";
+import type { Term } from "../../logic/term";
+import { boundedDomains } from "../../system/modes";
+import { constantsOf } from "../../system/random-inputs";
+import { modePredicates, statePredicates } from "./candidates";
+import type { EngineContext } from "../engine";
 import { afterIntervals, proveConjecture } from "./houdini";
 import { PartialOrder } from "./partial-order";
 
@@ -13,15 +13,6 @@ const MOST_PREDICATES = 400;
 const MOST_NUMBERS = 150;
 const MOST_CONSTANTS = 24;
 const DEEPEST = 12;
-
-/** `x = v` for each value of each mode variable. Without selection, every term of finite domain counts as one. */
-function modePredicates({ system, domains, board, uses }: EngineContext): Term[] {
-  if (!uses("modes")) return [];
-  const { terms } = system;
-  const finite = boundedDomains(system, domains, board.lemmas.map(({ term }) => term));
-  const variables = uses("mode-selection") ? selectModes(system, finite) : [...system.states, ...system.signals];
-  return variables.flatMap((variable) => finite.get(variable)?.map((value) => terms.equal(variable, terms.constant(value))) ?? []);
-}
 
 /** Invariants `p => q` among the Boolean terms of the model, their negations, and the values of its modes. */
 export function* implications(context: EngineContext): Task {
@@ -33,7 +24,7 @@ export function* implications(context: EngineContext): Task {
     terms.true,
     ...board.open.map((property) => later.properties[property]),
     ...states.filter(isBoolean),
-    ...modePredicates(context),
+    ...modePredicates(context, boundedDomains(system, context.domains, board.facts(context.premise))),
     ...statePredicates(system),
     ...signals.filter((signal) => isBoolean(signal) && signal.op !== "variable"),
   ];
@@ -48,7 +39,7 @@ export function* orderings(context: EngineContext): Task {
   const { terms, states, signals } = system;
   const isNumeric = ({ sort, op }: Term): boolean => sort !== "bool" && op !== "constant";
   if (!states.some(isNumeric)) return;
-  const constants = constantsOf(system).sort((a, b) => compare(absolute(a), absolute(b))).slice(0, MOST_CONSTANTS);
+  const constants = constantsOf(system).toSorted((a, b) => compare(absolute(a), absolute(b))).slice(0, MOST_CONSTANTS);
   const ranked = [...constants.map((constant) => terms.constant(constant)), ...states.filter(isNumeric), ...signals.filter(({ op }) => op === "sum")];
   yield* proveConjecture(context, new PartialOrder(terms, [...new Set(ranked)].slice(0, MOST_NUMBERS)), DEEPEST);
 }

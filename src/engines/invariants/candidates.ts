@@ -1,6 +1,9 @@
-import { isComparison, postOrder, type Term } from "../logic/term";
-import { Substitution } from "../logic/substitution";
-import { rootsOf, type System } from "../system/system";
+import { isComparison, postOrder, type Term } from "../../logic/term";
+import { Substitution } from "../../logic/substitution";
+import type { Domains } from "../../system/domains";
+import { selectModes } from "../../system/modes";
+import type { EngineContext } from "../engine";
+import { rootsOf, type System } from "../../system/system";
 
 /** The subterms of a system from which engines make candidate invariants. */
 
@@ -28,4 +31,12 @@ export function statePredicates(system: System): Term[] {
   const shifted = atoms.map((atom) => shift.apply(atom)).map((atom) => (atom.op === "not" ? atom.args[0] : atom)).filter(isComparison);
   const pure = stateTerms({ ...system, inputs: [...system.inputs, unreadable] }, [...atoms, ...shifted]);
   return [...new Set([...shifted, ...atoms])].filter((atom) => pure.has(atom));
+}
+
+/** `x = v` for each value of each mode variable. Without selection, every term of finite domain counts as one. */
+export function modePredicates({ system, uses }: EngineContext, domains: Domains): Term[] {
+  if (!uses("modes")) return [];
+  const { terms } = system;
+  const variables = uses("mode-selection") ? selectModes(system, domains) : [...system.states, ...system.signals];
+  return variables.flatMap((variable) => domains.get(variable)?.map((value) => terms.equal(variable, terms.constant(value))) ?? []);
 }

@@ -1,0 +1,57 @@
+import { cached } from "../base/maps";
+import { BOOL, mapScalars, type Range, rangeOf, type ScalarType, type Type } from "../base/types";
+import { UniqueNames } from "../base/wording";
+import type { Stream } from "../kernel/flat";
+import type { Sort, Term } from "../logic/term";
+import type { Terms } from "../logic/terms";
+import type { Symbolic } from "./operators";
+
+/** The delays of one stream on one clock, which differ only in their first values. */
+export interface Memory {
+  readonly state: Symbolic;
+  readonly source: Stream;
+  readonly tick: Stream | undefined;
+}
+
+/** Whether a clock has yet to tick since it was last reset. */
+export interface Flag {
+  readonly state: Term;
+  readonly tick: Stream | undefined;
+  readonly reset: Stream | undefined;
+}
+
+export function sortOf({ kind }: ScalarType): Sort {
+  return kind === "enum" ? "int" : kind;
+}
+
+/** The states and inputs of a node, made when they are first asked for. An input has the name of its scalar. */
+export class Variables {
+  readonly inputs = new Map<Term, Range | undefined>();
+  readonly memories = new Map<string, Memory>();
+  readonly flags = new Map<string, Flag>();
+  private readonly stateNames = new UniqueNames();
+
+  constructor(readonly terms: Terms) {}
+
+  input(name: string, type: Type): Symbolic {
+    return mapScalars(type, name, (scalar, path) => {
+      const term = this.terms.variable(path, sortOf(scalar));
+      this.inputs.set(term, rangeOf(scalar));
+      return term;
+    });
+  }
+
+  memory(delayed: Stream, tick: Stream | undefined): Memory {
+    let source = delayed;
+    while (source.definition.kind === "define" && source.definition.value.kind === "stream") source = source.definition.value.stream;
+    return cached(this.memories, `${source.index} ${tick?.index}`, () => ({ state: this.state(`pre ${delayed.name}`, delayed.type), source: delayed, tick }));
+  }
+
+  flag(tick: Stream | undefined, reset: Stream | undefined): Flag {
+    return cached(this.flags, `${tick?.index} ${reset?.index}`, () => ({ state: this.state("not yet ticked", BOOL) as Term, tick, reset }));
+  }
+
+  private state(name: string, type: Type): Symbolic {
+    return mapScalars(type, this.stateNames.take(name), (scalar, path) => this.terms.variable(path, sortOf(scalar)));
+  }
+}

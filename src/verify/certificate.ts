@@ -1,0 +1,74 @@
+import type { Task } from "../base/task";
+import { leavesOf } from "../base/types";
+import type { Part } from "../kernel/split";
+import type { Term } from "../logic/term";
+import { SmtLibWriter } from "../solver/smtlib-text";
+import type { Solvers } from "../solver/solvers";
+import type { Encoding } from "../system/encode";
+import { all, PlainUnrolling } from "./plain-unrolling";
+import { type Proof, Unproved } from "./proof-check";
+
+export const CERTIFICATE_VERSION = 1;
+
+/**
+ * A proof as an SMT-LIB script without its final `(check-sat)`. It asserts that the base case or the step case
+ * fails, so any solver that answers `unsat` has checked the proof. `properties` are positions in `part`.
+ */
+export function writeCertificate(part: Part, { system, variables }: Encoding, properties: readonly number[], proof: Proof): string {
+  const { depth, method } = proof;
+  const unrolling = new PlainUnrolling(part.node, variables, depth + 1);
+  const { lines, startsAtFirst } = unrolling;
+  const conditions = properties.map((property) => part.properties[property]);
+  const goals = new Set(properties.map((property) => system.later.properties[property]));
+  const lemmas = proof.invariants.filter((term) => !goals.has(term));
+  const steps = Array.from({ length: depth + 1 }, (_, step) => step);
+  const propertiesAt = (step: number): string => all(conditions.map(({ stream }) => unrolling.holds(step, stream)));
+
+  const claims = steps.map((step) => {
+    const writer = new SmtLibWriter({
+      variable: (term) => unrolling.variable(term, step).text,
+      term: ({ id }) => `t${id}_${step}`,
+      function: ({ name, sort }, parameters) => unrolling.functionSymbol(name, parameters, sort),
+    });
+    writer.define(lemmas, lines);
+    const names = lemmas.map((_, i) => `|lemma ${i + 1} at ${step}|`);
+    for (const [i, lemma] of lemmas.entries()) lines.push(`(define-fun ${names[i]} () Bool ${writer.name(lemma)})`);
+    return all([propertiesAt(step), ...names]);
+  });
+
+  const distinct = (from: number): string[] => {
+    const states: Term[] = [...leavesOf([...variables.memories.values()].map(({ state }) => state)), ...[...variables.flags.values()].map(({ state }) => state)];
+    const same = (i: number, j: number): string => all(states.map((state) => `(= ${unrolling.variable(state, i).text} ${unrolling.variable(state, j).text})`));
+    return proof.compressed ? steps.slice(from).flatMap((j) => steps.slice(from, j).map((i) => `(not ${same(i, j)})`)) : [];
+  };
+  const checkedFromFirst = method === "induction" ? steps : steps.slice(0, -1);
+  // Nested, since a run need not go on after its violation.
+  const violation = checkedFromFirst.reduceRight((later, step) => `(and ${unrolling.allowed(step)} (or (not ${step === 0 ? propertiesAt(0) : claims[step]}) ${later}))`, "false");
+  const path = steps.map((step) => unrolling.allowed(step));
+  const rest = method === "induction" ? [`(not ${startsAtFirst})`, ...claims.slice(0, -1), `(not ${claims[depth]})`, ...distinct(0)] : [startsAtFirst, ...distinct(1)];
+  const names = conditions.map(({ name }) => name.replace(/[^ -~]/g, "?"));
+  return [
+    `; modus certificate, format ${CERTIFICATE_VERSION}`,
+    `; The answer unsat proves, by ${method} to depth ${depth}, these properties of ${part.node.name}:`,
+    ...names.map((name) => `;   ${name}`),
+    "(set-logic ALL)",
+    ...lines,
+    `(define-fun |base case fails| () Bool (and ${startsAtFirst} ${violation}))`,
+    `(define-fun |step case fails| () Bool ${all([...path, ...rest])})`,
+    "(assert (or |base case fails| |step case fails|))",
+    "",
+  ].join("\n");
+}
+
+/** Has the embedded Z3 check a certificate. */
+export function* certify(solvers: Solvers, certificate: string): Task {
+  const z3 = solvers.talkToZ3();
+  try {
+    z3.tell(certificate);
+    const answer = yield* z3.ask("(check-sat)");
+    if (answer === "sat") throw new Unproved("Z3 refutes its certificate");
+    if (answer !== "unsat") throw z3.unexpected(answer);
+  } finally {
+    z3.close();
+  }
+}
