@@ -7,13 +7,14 @@ import { SolverFailure } from "../solver";
 import { atomsBelow, BoundStore } from "./bound-store";
 import { type Bound, explainBounds } from "./bounds";
 import { currentValue, formOf } from "./forms";
-import { isFractional, obstructingForm, roundDown } from "./integers";
+import { isFractional, determinedForm, roundDown } from "./integers";
 import { FALSE, type Literal, TRUE } from "./literals";
 import type { Theory } from "./search";
 import { Simplex } from "./simplex";
 import type { Trail } from "./trail";
 import { type Atom, type Form, Unknown } from "./unknown";
 
+const PLAIN_BRANCHES = 2;
 const MOST_BRANCHES = 5000;
 const LARGEST_BRANCH_COEFFICIENT = 1000;
 
@@ -142,21 +143,19 @@ export class Arithmetic implements Theory {
 
     const { unknowns, coefficients } = this.branchForm(candidates);
     const below = roundDown(...currentValue({ unknowns, coefficients, constant: 0 }));
-    const literal = this.atMost({ unknowns, coefficients, constant: Q.negate(below) }, "<=", true);
+    const literal = this.atMost({ unknowns, coefficients, constant: Q.negate(below) }, "<=", false);
     trail.include([literal], false);
     // Towards zero first: on an unbounded problem the other way can run off to infinity.
     return Q.sign(below) >= 0 !== random.chance(0.1) ? literal : literal ^ 1;
   }
 
   private branchForm(candidates: readonly Unknown[]): Form {
-    if (this.branches % 2 === 0) {
-      const relevant = this.unknowns.filter(({ anchor }) => this.trail.inCone(anchor));
-      const exact = obstructingForm(relevant, true);
-      if (exact) return exact;
-      const form = this.branches % 4 === 0 ? obstructingForm(relevant, false) : undefined;
-      if (form?.coefficients.every((value) => Q.compare(Q.absolute(value), LARGEST_BRANCH_COEFFICIENT) <= 0)) return form;
-    }
-    return formOf(this.random.pick(candidates));
+    const unknown = this.random.pick(candidates);
+    if (this.branches <= PLAIN_BRANCHES) return formOf(unknown);
+    const bounded = determinedForm(unknown, false);
+    const face = bounded || this.branches % 2 === 0 ? undefined : determinedForm(unknown, true);
+    const isModest = face?.coefficients.every((value) => Q.compare(Q.absolute(value), LARGEST_BRANCH_COEFFICIENT) <= 0);
+    return bounded ?? (face && isModest ? face : formOf(unknown));
   }
 
   /** A positive number that can stand for ε in the current solution. */

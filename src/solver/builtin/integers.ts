@@ -1,3 +1,4 @@
+import { reachable } from "../../base/graph";
 import * as Q from "../../base/rational";
 import { spend } from "../../base/work";
 import { compareWithBound } from "./bounds";
@@ -6,7 +7,7 @@ import type { Form, Unknown } from "./unknown";
 
 /** Finding where to branch when the simplex solution is not integral. */
 
-const MOST_TIGHT_CONSTRAINTS = 300;
+const MOST_CONSTRAINTS = 120;
 
 export function isFractional(value: Q.Rational, epsilon: Q.Rational): boolean {
   return epsilon !== 0 || !Q.isInteger(value);
@@ -17,29 +18,35 @@ export function roundDown(value: Q.Rational, epsilon: Q.Rational): Q.Rational {
   return Q.isInteger(value) && Q.sign(epsilon) < 0 ? Q.subtract(value, 1) : Q.floor(value);
 }
 
-function isFixed({ lower, upper }: Unknown): boolean {
-  return lower !== undefined && upper !== undefined && compareWithBound(lower.value, lower.epsilon, upper) === 0;
-}
-
 function isTight({ value, epsilon, lower, upper }: Unknown): boolean {
   return [lower, upper].some((bound) => bound && compareWithBound(value, epsilon, bound) === 0);
 }
 
-/**
- * An integer form whose value is fractional on the whole face of the polyhedron where the solution lies, if there is
- * one. Branching on it removes that face, whereas branching on single unknowns can follow an unbounded face for ever
- * (Dillig, Dillig and Aiken, "Cuts from Proofs"). Equalities are tried first, since a form that they fix refutes both
- * branches at once.
- */
-export function obstructingForm(unknowns: readonly Unknown[], equalitiesOnly: boolean): Form | undefined {
-  const active = unknowns.filter((unknown) => unknown.inTableau && isTight(unknown));
-  const tight = [...active.filter(isFixed), ...(equalitiesOnly ? [] : active.filter((unknown) => !isFixed(unknown)))];
-  if (tight.length > MOST_TIGHT_CONSTRAINTS) return undefined;
+function widthOf({ lower, upper }: Unknown): Q.Rational | undefined {
+  return lower && upper && Q.subtract(upper.value, lower.value);
+}
 
+/** The bounded unknowns that `start` is linked to by constraints, with those bounded on both sides first, narrowest first. */
+function constraintsAround(start: Unknown, withTight: boolean): Unknown[] {
+  const counts = (unknown: Unknown): boolean => unknown.inTableau && (widthOf(unknown) !== undefined || (withTight && isTight(unknown)));
+  const linked = reachable([start], (unknown) => unknown.definition?.unknowns ?? (widthOf(unknown) === 0 ? [] : unknown.slacks.filter(counts)));
+  const constraints = [...linked].filter(counts).slice(0, MOST_CONSTRAINTS);
+  const narrow = constraints.filter((unknown) => widthOf(unknown) !== undefined).sort((a, b) => Q.compare(widthOf(a) as Q.Rational, widthOf(b) as Q.Rational));
+  return [...narrow, ...constraints.filter((unknown) => widthOf(unknown) === undefined)];
+}
+
+/**
+ * An integer form with a fractional value that the constraints around `start` determine, if there is one. Branching
+ * on single unknowns can follow an unbounded direction for ever. A form that constraints with two bounds determine is
+ * bounded, so branching on it ends (Bromberger, "A Reduction from Unbounded Linear Mixed Arithmetic Problems into
+ * Bounded Problems"). One that the tight constraints determine removes their whole face (Dillig, Dillig and Aiken,
+ * "Cuts from Proofs").
+ */
+export function determinedForm(start: Unknown, withTight: boolean): Form | undefined {
   // Each row is kept over coordinates that are a unimodular change of the unknowns.
   const coordinates = new Map<Unknown, Form>();
   const coordinate = (unknown: Unknown): Form => coordinates.get(unknown) ?? formOf(unknown);
-  const rows = tight.map((unknown) => {
+  const rows = constraintsAround(start, withTight).map((unknown) => {
     const { unknowns: parts, coefficients } = unknown.definition ?? formOf(unknown);
     return new Map(parts.map((part, i) => [part, coefficients[i]]));
   });
