@@ -1,4 +1,5 @@
 #!/usr/bin/env node
-import { loadBundle } from "./load-bundle";
+import { loadBundle, tuneCompiler } from "./load-bundle";
 
+tuneCompiler();
 loadBundle(__dirname, require).exports.runCommandLine();

@@ -1,13 +1,23 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import type * as bundle from "./bundle";
 
 export const CACHE_FILE = "bundle.cache";
 
 /**
+ * Node 20's optimising compiler starts early and inlines deeply, and in a run of under a second it competes with the
+ * search for the cores. Holding it back makes such runs a quarter shorter. Other versions have other flags.
+ */
+export function tuneCompiler(): void {
+  if (!process.versions.v8.startsWith("11.3.")) return;
+  setFlagsFromString("--interrupt-budget=400000 --max-inlined-bytecode-size-cumulative=150");
+}
+
+/**
  * Loads the bundle in `folder` with the bytecode that the build saved for it, which spares an easy problem a third
- * of its time. V8 ignores bytecode from another version of itself, and compiles the source instead.
+ * of its time. V8 ignores bytecode from another version of itself or other flags, and compiles the source instead.
  */
 export function loadBundle(folder: string, require: NodeJS.Require): { exports: typeof bundle; script: Script } {
   const filename = join(folder, "bundle.js");

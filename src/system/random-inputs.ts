@@ -37,7 +37,7 @@ export class RandomInputs {
   changeManner(): void {
     const { random, system } = this;
     // Timers need inputs that stay put, and environments often allow only one event at a time.
-    const chances = random.pick([[0.5], [0.5], [0.05, 0.5, 0.95], [0.1], [1 / (system.inputs.length + 1)]]);
+    const chances = random.pick([[0.5], [0.5], [0, 0.5, 0.9], [0.1], [1 / (system.inputs.length + 1)]]);
     this.bias = system.inputs.map(() => random.pick(chances));
     this.restlessness = random.pick([1, 1, 1, 0.3, 0.05]);
   }

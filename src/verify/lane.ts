@@ -62,11 +62,11 @@ export class Lane {
     return TECHNIQUE_NAMES.includes(name as TechniqueName) ? !disabled.includes(name as TechniqueName) : engines.includes(name as EngineName);
   }
 
-  startEngine({ name, engine, share }: PlannedTask): void {
-    this.start(name, engine, share, (failure) => this.board.post({ kind: "stopped", task: name, failure }));
+  startEngine(task: PlannedTask): void {
+    this.start(task, (failure) => this.board.post({ kind: "stopped", task: task.name, failure }));
   }
 
-  start(name: string, task: (context: EngineContext) => Task, share: number, onEnd: (failure: Failure | undefined) => void): void {
+  start({ name, engine, share, delay }: Omit<PlannedTask, "lane">, onEnd: (failure: Failure | undefined) => void): void {
     const owned = new Set<Solver>();
     const newSolver = (): Solver => {
       const solver = this.solvers.create(this.workspace.system.terms);
@@ -78,10 +78,10 @@ export class Lane {
     };
     this.owned.set(name, owned);
     const context: EngineContext = { ...this.workspace, board: this.board, uses: (what) => this.uses(what), newSolver };
-    this.scheduler.add(name, task(context), share, (error) => {
+    this.scheduler.add(name, engine(context), share, (error) => {
       this.drop(name);
       onEnd(error === undefined ? undefined : failureOf(error));
-    });
+    }, delay);
   }
 
   drop(name: string): void {

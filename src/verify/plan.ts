@@ -1,17 +1,17 @@
 import { structuralAbstraction } from "../engines/abstraction";
-import { abstractIc3 } from "../engines/ic3/implicit-abstraction";
-import { interpolation } from "../engines/interpolation";
-import { backwardHulls } from "../engines/invariants/hulls";
-import { type EarlierInvariants, reuseInvariants } from "../engines/invariants/reuse";
-import { terminationCheck } from "../engines/termination";
 import { boundedSearch } from "../engines/bmc";
 import type { Engine } from "../engines/engine";
-import type { EngineName, TechniqueName } from "../engines/names";
-import { inductiveStep } from "../engines/induction";
-import { differences, equalities, intervals } from "../engines/invariants/numeric";
 import { ic3 } from "../engines/ic3/ic3";
-import { randomSearch } from "../engines/simulation";
+import { abstractIc3 } from "../engines/ic3/implicit-abstraction";
+import { inductiveStep } from "../engines/induction";
+import { interpolation } from "../engines/interpolation";
+import { backwardHulls } from "../engines/invariants/hulls";
+import { differences, equalities, intervals } from "../engines/invariants/numeric";
+import { type EarlierInvariants, reuseInvariants } from "../engines/invariants/reuse";
 import { implications, orderings } from "../engines/invariants/templates";
+import type { EngineName, TechniqueName } from "../engines/names";
+import { randomSearch } from "../engines/simulation";
+import { terminationCheck } from "../engines/termination";
 
 /** What to check with. It is plain data, since worker threads get a copy. */
 export interface Strategy {
@@ -26,6 +26,8 @@ export interface PlannedTask {
   readonly engine: Engine;
   /** Its part of the thread's work, relative to the others. */
   readonly share: number;
+  /** How much work a task of share 1 does before this one starts. Easy problems should not pay for every engine. */
+  readonly delay: number;
   /** With n threads it ends up on thread `lane % n`. Thread 0 is the caller's, where everything starts. */
   readonly lane: number;
 }
@@ -33,34 +35,42 @@ export interface PlannedTask {
 /** Shallow induction is cheap enough to repeat whenever there are new lemmas. */
 const SHALLOW = 2;
 const FOREVER = Number.POSITIVE_INFINITY;
+const [SOON, LATER, LAST] = [Number(process.env.D1 ?? 20_000), Number(process.env.D2 ?? 60_000), Number(process.env.D3 ?? 300_000)];
+const S = (name: string, d: number): number => Number(process.env[name] ?? d);
+
+const SCHEDULE: Record<EngineName, Omit<PlannedTask, "name">> = {
+  bmc: { engine: (context) => boundedSearch(context, FOREVER), share: S("SB", 2), delay: 0, lane: S("LB", 1) },
+  ic3: { engine: ic3, share: S("SI", 5), delay: 0, lane: S("LI", 0) },
+  simulation: { engine: randomSearch, share: S("SS", 1), delay: S("DS", 5000), lane: S("LS", 1) },
+  equalities: { engine: equalities, share: S("SE", 3), delay: SOON, lane: S("LE", 2) },
+  intervals: { engine: intervals, share: 3, delay: SOON, lane: S("LV", 2) },
+  implications: { engine: implications, share: S("SM", 2), delay: LATER, lane: S("LM", 3) },
+  differences: { engine: differences, share: S("SD", 2), delay: LATER, lane: S("LD", 3) },
+  induction: { engine: (context) => inductiveStep(context, SHALLOW + 1, FOREVER), share: 1, delay: LATER, lane: S("LK", 5) },
+  orderings: { engine: orderings, share: 0.5, delay: LAST, lane: 7 },
+  hulls: { engine: backwardHulls, share: 1, delay: LAST, lane: 7 },
+  "ic3-abstract": { engine: abstractIc3, share: 2, delay: LATER, lane: 5 },
+  interpolation: { engine: interpolation, share: 2, delay: LATER, lane: 4 },
+  abstraction: { engine: structuralAbstraction, share: 2, delay: LATER, lane: 6 },
+  termination: { engine: terminationCheck, share: 1, delay: LATER, lane: 6 },
+};
+
+/** These only find lemmas, from which another task has to conclude. */
+const GENERATORS: readonly EngineName[] = ["intervals", "implications", "orderings", "equalities", "differences", "hulls"];
 
 export function planTasks({ engines, earlier }: Strategy): PlannedTask[] {
   const on = (name: EngineName): boolean => engines.includes(name);
-  // Without these two, the first step is still checked, and so is whether the lemmas imply the properties.
-  const longest = on("bmc") || on("induction") || on("termination") ? FOREVER : 1;
-  const shallow = on("induction") ? SHALLOW : 0;
-  const tasks: (PlannedTask | false)[] = [
-    { name: "bmc", engine: (context) => boundedSearch(context, longest), share: 3, lane: 1 },
-    (earlier !== undefined || engines.some((name) => /^(induction|intervals|implications|orderings|equalities|differences|hulls)$/.test(name))) && {
-      name: "shallow induction",
-      engine: (context) => inductiveStep(context, Math.min(1, shallow), shallow),
-      share: 3,
-      lane: 0,
-    },
-    on("induction") && { name: "induction", engine: (context) => inductiveStep(context, SHALLOW + 1, FOREVER), share: 1, lane: 3 },
-    on("intervals") && { name: "intervals", engine: intervals, share: 2, lane: 0 },
-    on("implications") && { name: "implications", engine: implications, share: 2, lane: 0 },
-    on("orderings") && { name: "orderings", engine: orderings, share: 1, lane: 2 },
-    on("equalities") && { name: "equalities", engine: equalities, share: 2, lane: 0 },
-    on("differences") && { name: "differences", engine: differences, share: 2, lane: 0 },
-    on("ic3") && { name: "ic3", engine: ic3, share: 4, lane: 1 },
-    on("simulation") && { name: "simulation", engine: randomSearch, share: 0.5, lane: 1 },
-    on("hulls") && { name: "hulls", engine: backwardHulls, share: 1, lane: 0 },
-    on("ic3-abstract") && { name: "ic3-abstract", engine: abstractIc3, share: 2, lane: 0 },
-    on("interpolation") && { name: "interpolation", engine: interpolation, share: 2, lane: 0 },
-    on("abstraction") && { name: "abstraction", engine: structuralAbstraction, share: 2, lane: 0 },
-    on("termination") && { name: "termination", engine: terminationCheck, share: 1, lane: 0 },
-    earlier !== undefined && { name: "reuse", engine: (context) => reuseInvariants(context, earlier), share: 20, lane: 0 },
-  ];
-  return tasks.filter((task) => task !== false);
+  const tasks: PlannedTask[] = [...new Set(engines)].map((name) => ({ name, ...SCHEDULE[name] }));
+  if (!on("bmc")) {
+    // Every proof needs its base case, which for most engines is only the first step.
+    const longest = on("induction") || on("termination") ? FOREVER : 1;
+    tasks.unshift({ ...SCHEDULE.bmc, name: "bmc", engine: (context) => boundedSearch(context, longest) });
+  }
+  if (on("induction") || earlier || GENERATORS.some(on)) {
+    const deepest = on("induction") ? SHALLOW : 0;
+    const engine: Engine = (context) => inductiveStep(context, Math.min(1, deepest), deepest);
+    tasks.push({ name: "shallow induction", engine, share: S("SH", 3), delay: S("DH", 10_000), lane: 0 });
+  }
+  if (earlier) tasks.push({ name: "reuse", engine: (context) => reuseInvariants(context, earlier), share: 30, delay: 0, lane: 0 });
+  return tasks;
 }

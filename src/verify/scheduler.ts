@@ -2,7 +2,7 @@ import type { Task } from "../base/task";
 import { workSpent } from "../base/work";
 
 /** How much work a task does before another gets a turn. */
-const TURN = 40_000;
+const TURN = Number(process.env.TURN ?? 10_000);
 
 interface Entry {
   readonly name: string;
@@ -20,9 +20,9 @@ export class Scheduler {
   private now = 0;
   private interrupted = false;
 
-  /** A task with an infinite share runs whenever it can. `onEnd` gets what the task threw, if it did. */
-  add(name: string, task: Task, share: number, onEnd: (error: unknown) => void): void {
-    this.entries.push({ name, task, share, used: 0, waitsFor: undefined, onEnd });
+  /** A task with an infinite share runs whenever it can. `onEnd` gets what the task threw, if it did. It starts once the others have each done `delay` times their share. */
+  add(name: string, task: Task, share: number, onEnd: (error: unknown) => void, delay = 0): void {
+    this.entries.push({ name, task, share, used: delay, waitsFor: undefined, onEnd });
   }
 
   remove(name: string): void {

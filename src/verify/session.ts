@@ -103,7 +103,7 @@ export class Session {
       this.note(finding);
     });
     this.encoding = encoding;
-    lane.start("ledger", (context) => ledger.examine(context, encoding), Number.POSITIVE_INFINITY, (failure) => this.endWith(failure));
+    lane.start({ name: "ledger", engine: (context) => ledger.examine(context, encoding), share: Number.POSITIVE_INFINITY, delay: 0 }, (failure) => this.endWith(failure));
     for (const task of this.tasks) lane.startEngine(task);
     this.lane = lane;
     return lane;

@@ -27,10 +27,10 @@ interface Obligation {
 }
 
 /** IC3 with predecessors by model-based projection. */
-export function ic3(context: EngineContext): Task {
+export function* ic3(context: EngineContext): Task {
   const preimages = new Preimages(context.system, context.domains);
   const stepOf = (model: Model): Model => preimages.stepOf(model, context.anywhere, 0);
-  return searchFrames(context, {
+  yield* searchFrames(context, {
     engine: "ic3",
     exact: true,
     violating: (property, model) => preimages.enabling([property], stepOf(model)),

@@ -12,7 +12,7 @@ import { searchFrames } from "./ic3";
  * IC3 with implicit predicate abstraction (Cimatti, Griggio, Mover and Tonetta). A predecessor is the values of some
  * predicates. When a chain of those holds no run, the atoms of its sequence interpolants become predicates too.
  */
-export function abstractIc3(context: EngineContext): Task {
+export function* abstractIc3(context: EngineContext): Task {
   const { system, domains, anywhere } = context;
   const { terms, states } = system;
   const modes = states.filter((state) => domains.has(state));
@@ -27,7 +27,7 @@ export function abstractIc3(context: EngineContext): Task {
     ...modes.map((mode) => terms.equal(mode, terms.constant(model.value(anywhere.at(0, mode))))),
     ...[...predicates].map((predicate) => (model.holds(anywhere.at(0, predicate)) ? predicate : terms.not(predicate))),
   ];
-  return searchFrames(context, {
+  yield* searchFrames(context, {
     engine: "ic3-abstract",
     exact: false,
     violating: abstraction,
