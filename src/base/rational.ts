@@ -31,12 +31,21 @@ function safe(n: number): boolean {
 function smallGcd(a: number, b: number): number {
   let x = Math.abs(a);
   let y = Math.abs(b);
-  while (y !== 0) {
-    const rest = x % y;
+  // The remainder of doubles is slow, so it is avoided wherever a rounded quotient is still right.
+  while (y > 0x7fffffff || (x > 0x7fffffff && y !== 0)) {
+    const rest = x < 2 ** 52 && y < 2 ** 52 ? x - Math.floor(x / y) * y : x % y;
     x = y;
     y = rest;
   }
-  return x;
+  if (y === 0) return x;
+  let p = x | 0;
+  let q = y | 0;
+  while (q !== 0) {
+    const rest = (p % q) | 0;
+    p = q;
+    q = rest;
+  }
+  return p;
 }
 
 function bigGcd(a: bigint, b: bigint): bigint {
@@ -113,6 +122,7 @@ function addFractions(a: Rational, b: Rational): Rational {
   const an = top(a);
   const bn = top(b);
   if (typeof an === "number" && typeof bn === "number") {
+    spend(3);
     const ad = bottom(a) as number;
     const bd = bottom(b) as number;
     const common = smallGcd(ad, bd);
@@ -121,6 +131,7 @@ function addFractions(a: Rational, b: Rational): Rational {
     const d = ad * (bd / common);
     if (safe(left) && safe(right) && safe(left + right) && safe(d)) return smallRatio(left + right, d);
   }
+  if (isInteger(a) && isInteger(b)) return reduced(BigInt(an) + BigInt(bn), 1n);
   // Knuth, TAOCP 4.5.1: only the denominators' common factor can cancel.
   const ad = denominator(a);
   const bd = denominator(b);
@@ -153,12 +164,14 @@ function multiplyFractions(a: Rational, b: Rational): Rational {
   const an = top(a);
   const bn = top(b);
   if (typeof an === "number" && typeof bn === "number") {
+    spend(3);
     const first = smallGcd(an, bottom(b) as number);
     const second = smallGcd(bn, bottom(a) as number);
     const n = (an / first) * (bn / second);
     const d = ((bottom(a) as number) / second) * ((bottom(b) as number) / first);
     if (safe(n) && safe(d)) return d === 1 ? n : new Fraction(n, d);
   }
+  if (isInteger(a) && isInteger(b)) return reduced(BigInt(an) * BigInt(bn), 1n);
   const first = bigGcd(BigInt(an), denominator(b));
   const second = bigGcd(BigInt(bn), denominator(a));
   return reduced((BigInt(an) / first) * (BigInt(bn) / second), (denominator(a) / second) * (denominator(b) / first));
@@ -175,6 +188,11 @@ function invert(a: Rational): Rational {
 export function divide(a: Rational, b: Rational): Rational {
   if (b === 1) return a;
   return b === -1 ? negate(a) : multiply(a, invert(b));
+}
+
+/** `a / b` for integers, where `b` is known to divide `a`. */
+export function divideExactly(a: Rational, b: Rational): Rational {
+  return typeof a === "number" && typeof b === "number" ? a / b + 0 : reduced(numerator(a) / numerator(b), 1n);
 }
 
 export function sign(a: Rational): number {
@@ -234,6 +252,7 @@ export function remainder(a: Rational, b: Rational): Rational {
 /** The largest positive number of which both are integer multiples; `gcd(0, b)` is `|b|`. */
 export function gcd(a: Rational, b: Rational): Rational {
   if (typeof a === "number" && typeof b === "number") return smallGcd(a, b);
+  if (isInteger(a) && isInteger(b)) return reduced(bigGcd(numerator(a), numerator(b)), 1n);
   const ad = denominator(a);
   const bd = denominator(b);
   return ratio(bigGcd(numerator(a), numerator(b)), (ad / bigGcd(ad, bd)) * bd);

@@ -7,8 +7,8 @@ import type { Trail } from "./trail";
 import type { Atom, Form, Unknown } from "./unknown";
 
 /** Bounds around a cycle of constraints can tighten each other for ever, so each unknown gets only a few a round. */
-const DERIVATIONS_PER_ROUND = 2;
-const LONGEST_PROPAGATING_DEFINITION = 12;
+const DERIVATIONS_PER_ROUND = Number(process.env.DR ?? 2);
+const LONGEST_PROPAGATING_DEFINITION = Number(process.env.LP ?? 12);
 const NO_CAUSES: readonly Bound[] = [];
 
 /** The number of atoms that are false when the unknown is `value + epsilon * ε`. */

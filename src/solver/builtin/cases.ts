@@ -1,5 +1,5 @@
 import { cached } from "../../base/maps";
-import { add, compare, keyOf, multiply, type Rational } from "../../base/rational";
+import { add, compare, equal, keyOf, multiply, type Rational, sortedDistinct } from "../../base/rational";
 import { type Relation, related } from "../../logic/relation";
 import type { Gates } from "./gates";
 import { FALSE, type Literal, TRUE } from "./literals";
@@ -18,7 +18,7 @@ export function constantCases(value: Rational): Cases {
 }
 
 /** Collects conditions under which a number has some value. They must exclude each other and cover everything. */
-export class CasesBuilder {
+class CasesBuilder {
   private readonly conditions = new Map<number | string, { value: Rational; literals: Literal[] }>();
 
   constructor(private readonly gates: Gates) {}
@@ -38,6 +38,16 @@ export class CasesBuilder {
     const first = this.gates.or(entries[smaller].literals) ^ smaller;
     return { values, literals: [first, first ^ 1] };
   }
+}
+
+/** The option whose condition holds, given that exactly one does. */
+export function selectCases(gates: Gates, conditions: readonly Literal[], options: readonly Cases[]): Cases {
+  const values = sortedDistinct(options.flatMap((option) => option.values));
+  const literalOf = (value: Rational): Literal =>
+    gates.select(conditions, options.map((option) => option.literals[option.values.findIndex((other) => equal(other, value))] ?? FALSE));
+  if (values.length <= 1) return constantCases(values[0] ?? 0);
+  const first = literalOf(values[0]);
+  return { values, literals: values.length === 2 ? [first, first ^ 1] : [first, ...values.slice(1).map(literalOf)] };
 }
 
 /** `constant + Σ factors[i] * parts[i]`. */

@@ -5,7 +5,7 @@ import type { Relation } from "../../logic/relation";
 import { postOrder, type Term } from "../../logic/term";
 import { SolverFailure } from "../solver";
 import type { Arithmetic } from "./arithmetic";
-import { type Cases, CasesBuilder, compareCases, constantCases, sumOfCases } from "./cases";
+import { type Cases, compareCases, constantCases, selectCases, sumOfCases } from "./cases";
 import { combine, constantForm, formOf } from "./forms";
 import { Gates } from "./gates";
 import { FALSE, type Literal, TRUE } from "./literals";
@@ -246,11 +246,7 @@ export class Encoder {
       const forms = leaves.map((leaf) => this.form(leaf));
       return { cases: undefined, form: forms.length === 1 ? forms[0] : this.define(root, conditions, forms) };
     }
-    const builder = new CasesBuilder(gates);
-    cases.forEach(({ values, literals }, i) => {
-      for (let j = 0; j < values.length; j++) builder.add(values[j], [conditions[i], literals[j]]);
-    });
-    const result = builder.build();
+    const result = selectCases(gates, conditions, cases);
     this.sayExactlyOne(result.literals);
     return { cases: result, form: undefined };
   }

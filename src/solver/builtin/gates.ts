@@ -46,6 +46,22 @@ export class Gates {
     return this.and(literals.map((literal) => literal ^ 1)) ^ 1;
   }
 
+  /** The option whose condition holds, given that exactly one does. */
+  select(conditions: readonly Literal[], options: readonly Literal[]): Literal {
+    const { values } = this.trail;
+    const possible = conditions.map((_, i) => i).filter((i) => values[conditions[i]] >= 0 && values[options[i]] >= 0);
+    const open = possible.filter((i) => values[options[i]] === 0);
+    if (open.length === 0 || possible.length === 1) return this.or(possible.map((i) => this.and([conditions[i], options[i]])));
+    const output = this.trail.newVariable(possible.flatMap((i) => [conditions[i], options[i]]), true);
+    for (const i of possible) {
+      this.search.addClause([conditions[i] ^ 1, options[i] ^ 1, output]);
+      this.search.addClause([conditions[i] ^ 1, options[i], output ^ 1]);
+    }
+    this.search.addClause([output ^ 1, ...possible.map((i) => (open.includes(i) ? options[i] : conditions[i]))]);
+    if (possible.length < conditions.length) this.search.addClause([output ^ 1, ...possible.map((i) => conditions[i])]);
+    return output;
+  }
+
   ite(condition: Literal, a: Literal, b: Literal): Literal {
     const { values } = this.trail;
     if (values[condition] !== 0 || a === b) return values[condition] < 0 ? b : a;

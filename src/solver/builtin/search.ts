@@ -20,7 +20,7 @@ export interface Theory {
 
 /** All assumptions share this decision level, so a conflict on it ends the query. */
 const ASSUMPTION_LEVEL = 1;
-const FEWEST_CONFLICTS_BETWEEN_RESTARTS = 50;
+const FEWEST_CONFLICTS_BETWEEN_RESTARTS = Number(process.env.RS ?? 50);
 
 /** Conflict-driven clause learning modulo a theory. */
 export class Search {

@@ -41,7 +41,7 @@ export class Simplex {
       const at = this.enteringPosition(row, bound, pivots >= PIVOTS_BEFORE_BLAND);
       if (at < 0) return [bound, ...row.unknowns.map((_, i) => limitingBound(row, i, bound) as Bound)];
       const entering = row.unknowns[at];
-      const coefficient = row.coefficients[at];
+      const coefficient = divide(row.coefficients[at], row.scale);
       const step = divide(subtract(bound.value, basic.value), coefficient);
       this.shift(entering, step, divide(subtract(bound.epsilon, basic.epsilon), coefficient));
       pivot(row, at);
@@ -61,9 +61,10 @@ export class Simplex {
     unknown.value = add(unknown.value, step);
     unknown.epsilon = add(unknown.epsilon, epsilonStep);
     for (let i = 0; i < column.length; i++) {
-      const { basic, coefficients } = column[i];
-      basic.value = add(basic.value, multiply(coefficients[places[i]], step));
-      if (epsilonStep !== 0) basic.epsilon = add(basic.epsilon, multiply(coefficients[places[i]], epsilonStep));
+      const { basic, coefficients, scale } = column[i];
+      const rate = divide(coefficients[places[i]], scale);
+      basic.value = add(basic.value, multiply(rate, step));
+      if (epsilonStep !== 0) basic.epsilon = add(basic.epsilon, multiply(rate, epsilonStep));
       this.suspect(basic);
     }
   }

@@ -1,4 +1,4 @@
-import { add, divide, multiply, negate, type Rational } from "../../base/rational";
+import { absolute, add, divideExactly, gcd, multiply, negate, type Rational, sign } from "../../base/rational";
 import { spend } from "../../base/work";
 import { type Form, Row, type Unknown } from "./unknown";
 
@@ -34,10 +34,18 @@ function remove(row: Row, at: number): void {
   }
 }
 
-/** Adds `factor * Σ coefficients[i] * unknowns[i]` to the right side of a row. */
-function addToRow(row: Row, factor: Rational, unknowns: readonly Unknown[], coefficients: readonly Rational[]): void {
+/** Replaces `coefficient * source.basic`, which has been taken out of a row, by the right side of `source`. */
+function substitute(row: Row, coefficient: Rational, { scale, unknowns, coefficients }: Row): void {
   const own = row.unknowns;
   spend(4 + own.length + 2 * unknowns.length);
+  let factor = coefficient;
+  if (scale !== 1) {
+    const common = gcd(scale, coefficient);
+    const stretch = divideExactly(scale, common);
+    factor = divideExactly(coefficient, common);
+    row.scale = multiply(row.scale, stretch);
+    for (let i = 0; i < own.length; i++) row.coefficients[i] = multiply(row.coefficients[i], stretch);
+  }
   for (let i = 0; i < own.length; i++) own[i].position = i;
   for (let i = 0; i < unknowns.length; i++) {
     const { position } = unknowns[i];
@@ -45,10 +53,16 @@ function addToRow(row: Row, factor: Rational, unknowns: readonly Unknown[], coef
     if (position < 0) append(row, unknowns[i], product);
     else row.coefficients[position] = add(row.coefficients[position], product);
   }
+  let divisor = row.scale;
   for (let i = own.length - 1; i >= 0; i--) {
     own[i].position = -1;
     if (row.coefficients[i] === 0) remove(row, i);
+    else if (divisor !== 1) divisor = gcd(row.coefficients[i], divisor);
   }
+  if (divisor === 1) return;
+  spend(4 * own.length);
+  row.scale = divideExactly(row.scale, divisor);
+  for (let i = 0; i < own.length; i++) row.coefficients[i] = divideExactly(row.coefficients[i], divisor);
 }
 
 /** Gives a slack its row, over the unknowns that are not basic, and its value. */
@@ -58,17 +72,25 @@ export function enterTableau(slack: Unknown): void {
   slack.value = 0;
   slack.epsilon = 0;
   for (let i = 0; i < unknowns.length; i++) {
-    if (!unknowns[i].row) append(row, unknowns[i], coefficients[i]);
+    append(row, unknowns[i], coefficients[i]);
     slack.value = add(slack.value, multiply(coefficients[i], unknowns[i].value));
     slack.epsilon = add(slack.epsilon, multiply(coefficients[i], unknowns[i].epsilon));
   }
-  for (let i = 0; i < unknowns.length; i++) {
-    const defining = unknowns[i].row;
-    if (defining) addToRow(row, coefficients[i], defining.unknowns, defining.coefficients);
-  }
+  for (const unknown of unknowns) if (unknown.row) eliminate(unknown, unknown.row);
   slack.row = row;
   slack.inTableau = true;
   spend(20);
+}
+
+/** Takes a basic unknown out of every row that has it on its right side. */
+function eliminate({ column, places }: Unknown, source: Row): void {
+  while (column.length > 0) {
+    const row = column[column.length - 1];
+    const place = places[places.length - 1];
+    const coefficient = row.coefficients[place];
+    remove(row, place);
+    substitute(row, coefficient, source);
+  }
 }
 
 /** Removes from a column the rows of slacks without bounds, which is cheaper than keeping them up to date. */
@@ -88,19 +110,15 @@ export function dropIdleRows({ column }: Unknown): void {
 export function pivot(row: Row, at: number): void {
   const entering = row.unknowns[at];
   const leaving = row.basic;
-  const factor = divide(-1, row.coefficients[at]);
+  const { coefficients, scale } = row;
+  const pivotal = coefficients[at];
+  const flips = sign(pivotal) > 0;
   remove(row, at);
-  if (factor !== 1) for (let i = 0; i < row.coefficients.length; i++) row.coefficients[i] = multiply(row.coefficients[i], factor);
-  append(row, leaving, negate(factor));
+  if (flips) for (let i = 0; i < coefficients.length; i++) coefficients[i] = negate(coefficients[i]);
+  append(row, leaving, flips ? scale : negate(scale));
+  row.scale = absolute(pivotal);
   leaving.row = undefined;
   entering.row = row;
   row.basic = entering;
-  const { column, places } = entering;
-  while (column.length > 0) {
-    const other = column[column.length - 1];
-    const place = places[places.length - 1];
-    const coefficient = other.coefficients[place];
-    remove(other, place);
-    addToRow(other, coefficient, row.unknowns, row.coefficients);
-  }
+  eliminate(entering, row);
 }

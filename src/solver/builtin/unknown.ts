@@ -17,8 +17,10 @@ export interface Atom {
   readonly literal: Literal;
 }
 
-/** `basic = Σ coefficients[i] * unknowns[i]`. */
+/** `scale * basic = Σ coefficients[i] * unknowns[i]`, in coprime integers, which are far cheaper than fractions. */
 export class Row {
+  /** Always positive. */
+  scale: Rational = 1;
   readonly unknowns: Unknown[] = [];
   readonly coefficients: Rational[] = [];
   /** Where this row stands in the column of each of its unknowns. */
