@@ -17,6 +17,8 @@ const MOST_KINDS = 50_000;
 /** The first state of each kind that a search has met, and the state in which each number was greatest and least. */
 export class Landmarks<Run> {
   private firsts: Landmark<Run>[] = [];
+  /** By distance from a violation, plus the number of times taken from here. */
+  private queue: Landmark<Run>[][] = [];
   private readonly kinds = new Set<number>();
   private readonly records: { readonly score: number; readonly landmark: Landmark<Run> }[] = [];
   /** The positions of the states that say more than what an input just was. */
@@ -32,7 +34,8 @@ export class Landmarks<Run> {
     this.numeric = this.telling.filter((i) => states[i].sort !== "bool");
   }
 
-  offer(state: readonly Constant[], run: Run, length: number): void {
+  /** `distance` is how many conditions of a violation the run's last step did not meet. Tells whether the state is of a new kind. */
+  offer(state: readonly Constant[], run: Run, length: number, distance: number): boolean {
     const { kinds, records } = this;
     const landmark = { state, run, length, visits: 0 };
     spend(20 + 3 * state.length);
@@ -42,23 +45,32 @@ export class Landmarks<Run> {
       if (!(records[2 * i + 1]?.score >= -value)) records[2 * i + 1] = { score: -value, landmark };
     });
     const kind = this.kindOf(state);
-    if (kinds.has(kind)) return;
+    if (kinds.has(kind)) return false;
     if (kinds.size >= MOST_KINDS) {
       kinds.clear();
       this.firsts = [];
+      this.queue = [];
     }
     kinds.add(kind);
     this.firsts.push(landmark);
+    (this.queue[distance] ??= []).push(landmark);
+    return true;
   }
 
-  /** One of the least tried of a few. Short runs are worth more, since their counterexamples are easier to read. */
+  /** A record, or the landmark that is nearest to a violation and least tried, or one of the least tried of a few. */
   pick(): Landmark<Run> | undefined {
-    const { firsts, records, random } = this;
+    const { firsts, records, queue, random } = this;
     if (firsts.length === 0) return undefined;
     if (records.length > 0 && random.chance(0.3)) return random.pick(records).landmark;
-    const recent = firsts[firsts.length - 1 - random.below(Math.min(firsts.length, 16))];
+    if (random.chance(0.7)) {
+      const rank = queue.findIndex((landmarks) => landmarks?.length > 0);
+      const best = queue[rank].pop() as Landmark<Run>;
+      (queue[rank + 1] ??= []).push(best);
+      return best;
+    }
+    // Short runs are worth more, since their counterexamples are easier to read.
     const cost = ({ visits, length }: Landmark<Run>): number => visits + Math.log2(length) / 2;
-    const best = [random.pick(firsts), random.pick(firsts), recent].reduce((a, b) => (cost(b) < cost(a) ? b : a));
+    const best = [random.pick(firsts), random.pick(firsts), random.pick(firsts)].reduce((a, b) => (cost(b) < cost(a) ? b : a));
     best.visits++;
     return best;
   }

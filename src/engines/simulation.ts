@@ -1,7 +1,9 @@
 import { Random } from "../base/random";
 import type { Task } from "../base/task";
 import { workSpent } from "../base/work";
-import type { Constant } from "../logic/term";
+import type { Constant, Term } from "../logic/term";
+import { conjuncts } from "../system/premise";
+import type { System } from "../system/system";
 import { Simulator } from "../system/simulator";
 import type { EngineContext } from "./engine";
 import { Landmarks } from "./landmarks";
@@ -17,8 +19,9 @@ interface Waypoint {
 
 const LONGEST_COUNTEREXAMPLE = 500_000;
 const MOST_TRACE_VALUES = 5_000_000;
-const STEPS_PER_EXCURSION = 24;
-const FIRST_EPOCH = 300;
+const LONGEST_EXCURSION = 200;
+const FAR = 32;
+const FIRST_EPOCH = 1000;
 const SHRINKING_EFFORT = 1_000_000;
 
 /**
@@ -29,7 +32,7 @@ const SHRINKING_EFFORT = 1_000_000;
 export function* randomSearch(context: EngineContext): Task {
   const { system, premise, uses } = context;
   const random = new Random(2);
-  const simulator = new Simulator(system, premise, [], random);
+  const simulator = new Simulator(system, premise, distances(system), random);
   for (let epoch = 0; ; epoch++) {
     const landmarks = new Landmarks<Waypoint>(system, random);
     const leapChance = uses("acceleration") && epoch % 2 === 0 ? 0.2 : 0;
@@ -44,20 +47,35 @@ function* excursion(context: EngineContext, simulator: Simulator, landmarks: Lan
   const { system, board } = context;
   const longest = Math.min(LONGEST_COUNTEREXAMPLE, Math.floor(MOST_TRACE_VALUES / (1 + system.signals.length)));
   const from = random.chance(0.1) ? undefined : landmarks.pick();
+  const patience = random.pick([4, 4, 8, 8, 64]);
   let waypoint = from?.run;
   simulator.start(from?.state, waypoint?.inputs);
-  for (let steps = 0; steps < STEPS_PER_EXCURSION && (waypoint?.length ?? 0) < longest && simulator.wander(); steps++) {
+  for (let steps = 0, left = LONGEST_EXCURSION; steps < patience && left-- > 0 && (waypoint?.length ?? 0) < longest && simulator.wander(); steps++) {
     const length = (waypoint?.length ?? 0) + 1;
     const violated = board.open.filter((property) => !simulator.holds(property));
     // A loop with no end in sight is left early, or the run would have no room for anything after it.
     const leapt = violated.length === 0 && random.chance(leapChance) ? simulator.leap(Math.min(longest - length, 2 ** random.between(4, 22))) : 0;
     waypoint = { before: waypoint, inputs: simulator.inputs as Constant[], repeats: 1 + leapt, length: length + leapt };
-    landmarks.offer(simulator.state as Constant[], waypoint, waypoint.length);
+    const isNew = landmarks.offer(simulator.state as Constant[], waypoint, waypoint.length, length === 1 ? FAR : nearest(simulator.observation(), board.open));
+    if (isNew) steps = 0;
     if (violated.length === 0) continue;
     const run = { steps: shrink(simulator, expand(waypoint), violated), functions: new Map() };
     yield* postCounterexample(context, "simulation", violated, run);
     return;
   }
+}
+
+/** For each property, how many conjuncts of its negation are false. Runs that leave few are worth extending. */
+function distances({ terms, later }: System): Term[] {
+  const [zero, one] = [terms.constant(0), terms.constant(1)];
+  return later.properties.map((property) => {
+    const parts = [...conjuncts(terms.not(property))].filter(({ op }) => op !== "and").slice(0, FAR);
+    return parts.reduce((sum, part) => terms.add(sum, terms.ite(part, zero, one)), zero);
+  });
+}
+
+function nearest(distances: readonly Constant[], open: readonly number[]): number {
+  return open.reduce((least, property) => Math.min(least, distances[property] as number), FAR);
 }
 
 type Steps = (readonly Constant[])[];

@@ -4,22 +4,30 @@ import { type Choice, type FlatExpression, type FlatNode, needs, type Stream } f
 
 /**
  * Orders the streams of a node. The causality analysis leaves cycles only in a dialect that reads them as
- * constraints: each declared stream on one becomes a choice, with an assertion that it satisfies its equation.
+ * constraints: a declared stream on each becomes a choice, with an assertion that it satisfies its equation.
  */
 export function schedule(node: FlatNode): FlatNode {
   const groups = components(node.streams, needs);
-  const cyclic = groups.filter((group) => isCyclic(group, needs)).flat();
+  const cyclic = groups.filter((group) => isCyclic(group, needs)).flatMap(cutsFor);
   if (cyclic.length > 0) return schedule(constrain(node, cyclic));
   const streams = groups.flat();
   for (let index = 0; index < streams.length; index++) streams[index].index = index;
   return { ...node, streams };
 }
 
+/** Few cuts leave a solver the least to guess, but each round of them costs a pass, so a large knot is cut in many places. */
+function cutsFor(knot: readonly Stream[]): Stream[] {
+  const readers = new Map<Stream, number>();
+  for (const stream of knot.flatMap(needs)) readers.set(stream, (readers.get(stream) ?? 0) + 1);
+  const candidates = knot.filter(({ declared }) => declared).sort((a, b) => (readers.get(b) ?? 0) - (readers.get(a) ?? 0));
+  return candidates.slice(0, Math.ceil(candidates.length / 64));
+}
+
 function constrain(node: FlatNode, cyclic: readonly Stream[]): FlatNode {
   const [streams, choices, assertions] = [[...node.streams], [...node.choices], [...node.assertions]];
   for (const stream of cyclic) {
-    const { name, type, span, declared, tick, definition } = stream;
-    if (!declared || definition.kind !== "define") continue;
+    const { name, type, span, tick, definition } = stream;
+    if (definition.kind !== "define") continue;
     const choice: Choice = { name: `${name}@cycle`, type, span, function: undefined };
     stream.definition = { kind: "define", value: { kind: "choice", choice, operands: [] } };
     let value: FlatExpression = { kind: "operation", operator: "=", operands: [{ kind: "stream", stream }, definition.value] };

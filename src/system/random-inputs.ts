@@ -53,6 +53,11 @@ export class RandomInputs {
     return system.inputs.map((_, i) => (!previous || chance >= 1 || random.chance(chance) ? this.draw(i) : previous[i]));
   }
 
+  areOfTheirTypes(values: readonly Constant[]): boolean {
+    const { inputs, inputRanges } = this.system;
+    return inputs.every(({ sort }, i) => sort !== "int" || (isInteger(values[i] as Rational) && inRange(values[i] as Rational, inputRanges[i] ?? {})));
+  }
+
   private draw(index: number): Constant {
     const { random } = this;
     const { sort } = this.system.inputs[index];

@@ -1,15 +1,18 @@
 import type { Random } from "../base/random";
-import { add, isSmall, multiply, type Rational, subtract } from "../base/rational";
+import { absolute, add, divide, isSmall, multiply, type Rational, subtract } from "../base/rational";
 import { spend } from "../base/work";
 import { Circuit } from "../logic/circuit";
 import type { FunctionTable } from "../logic/model";
 import { Substitution } from "../logic/substitution";
 import type { Constant, Term } from "../logic/term";
 import { sameConstant } from "../logic/term-table";
+import { linearConstant, linearOf } from "../logic/linear";
+import { conjuncts } from "./premise";
 import { RandomInputs } from "./random-inputs";
 import { type Phase, rootsOf, type System } from "./system";
 
 const TRIES_PER_STEP = 8;
+const MOST_REPAIRS = 4;
 const NO_FUNCTIONS: FunctionTable = new Map();
 
 /** A phase as a circuit, with the slots of the terms that matter. */
@@ -22,6 +25,8 @@ class CompiledPhase {
   readonly observed: number[];
   readonly constraint: number;
   readonly premiseAfter: number;
+  /** The asserted equations that have an input as one of their terms, and so can be solved for it. */
+  private readonly equations: { readonly atom: Term; readonly input: number; readonly coefficient: Rational }[];
 
   constructor({ terms, states, inputs }: System, phase: Phase, premise: Term, observed: readonly Term[]) {
     const premiseAfter = new Substitution(terms, states.map((state, i) => [state, phase.next[i]])).apply(premise);
@@ -35,6 +40,23 @@ class CompiledPhase {
     this.observed = slots(observed);
     this.constraint = circuit.slot(phase.constraint);
     this.premiseAfter = circuit.slot(premiseAfter);
+    const positions = new Map(inputs.map((input, position) => [input, position]));
+    this.equations = [...conjuncts(phase.constraint)].flatMap((atom) => {
+      const { terms: parts, coefficients } = atom.op === "=" ? linearOf(atom.args[0]) : linearConstant(0);
+      const at = parts.findLastIndex((part, i) => positions.has(part) && (part.sort === "real" || absolute(coefficients[i]) === 1));
+      return at < 0 ? [] : [{ atom, input: positions.get(parts[at]) as number, coefficient: coefficients[at] }];
+    });
+  }
+
+  /** After a run: its inputs, changed to satisfy the equations that they violated. Chance would almost never do that. */
+  repaired(inputs: readonly Constant[]): Constant[] | undefined {
+    const { circuit } = this;
+    let result: Constant[] | undefined;
+    for (const { atom, input, coefficient } of this.equations) {
+      const gap = subtract(atom.value as Rational, circuit.values[circuit.slot(atom.args[0])] as Rational);
+      if (gap !== 0) (result ??= [...inputs])[input] = add(inputs[input] as Rational, divide(gap, coefficient));
+    }
+    return result;
   }
 
   /** Tells whether the assertions allow the step. */
@@ -95,7 +117,15 @@ export class Simulator {
   /** Takes a step on random inputs. Fails if none that it tries will do, or the numbers have grown expensive. */
   wander(): boolean {
     if (this.state?.some((value) => typeof value === "object" && !isSmall(value))) return false;
-    for (let tries = 0; tries < TRIES_PER_STEP; tries++) if (this.attempt(this.source.after(this.inputs, tries), true)) return true;
+    const phase = this.state ? this.later : this.first;
+    for (let tries = 0; tries < TRIES_PER_STEP; tries++) {
+      let inputs: Constant[] | undefined = this.source.after(this.inputs, tries);
+      for (let repairs = 0; inputs && repairs <= MOST_REPAIRS; repairs++) {
+        if (this.attempt(inputs, true)) return true;
+        inputs = phase.repaired(inputs);
+        if (inputs && !this.source.areOfTheirTypes(inputs)) break;
+      }
+    }
     return false;
   }
 

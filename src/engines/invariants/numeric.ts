@@ -1,3 +1,4 @@
+import { components } from "../../base/graph";
 import type { Task } from "../../base/task";
 import type { Term } from "../../logic/term";
 import type { Terms } from "../../logic/terms";
@@ -5,7 +6,7 @@ import { selectModes } from "../../system/modes";
 import { conjuncts } from "../../system/premise";
 import type { EngineContext } from "../engine";
 import { GuardedEqualities } from "./affine";
-import { modePredicates, statePredicates } from "./candidates";
+import { modePredicates, statePredicates, stateTerms } from "./candidates";
 import { Candidates, Together } from "./conjectures";
 import { GuardedBounds, type Template } from "./guarded-bounds";
 import { afterIntervals, proveConjecture } from "./houdini";
@@ -30,6 +31,23 @@ function comparedForms({ system }: EngineContext): Term[] {
   return [...new Set(forms)].filter(({ op, args }) => op === "sum" && args.every((arg) => arg.op === "variable"));
 }
 
+/**
+ * The totals of accumulators that feed each other, as the offsets of a voter do. What one gains another often loses,
+ * so the total can be bounded more tightly than its parts.
+ */
+function totals(context: EngineContext): Term[] {
+  const { system } = context;
+  const { terms, states, later } = system;
+  const updates = new Map(states.map((state, i) => [state, [later.next[i]]]));
+  const numbers = new Set(numericStates(context));
+  const determined = stateTerms(system, later.next);
+  return components(numbers, (term) => updates.get(term) ?? term.args).flatMap((component) => {
+    const members = component.filter((term) => numbers.has(term)).map((state) => [state, (updates.get(state) as Term[])[0]]);
+    const accumulators = members.filter(([state, next]) => next.op === "sum" && next.args.includes(state)).map(([state, next]) => (determined.has(next) ? next : state));
+    return accumulators.length < 2 ? [] : [...accumulators, accumulators.reduce((sum, part) => terms.add(sum, part))];
+  });
+}
+
 function openProperties({ system, board }: EngineContext): Candidates {
   return new Candidates(board.open.map((property) => system.later.properties[property]));
 }
@@ -50,7 +68,7 @@ export function* equalities(context: EngineContext): Task {
   const { terms } = system;
   const numbers = numericStates(context).slice(0, MOST_IN_EQUALITIES);
   if (numbers.length < 2) return;
-  const bounds = new GuardedBounds(terms, [terms.true], bothSigns(terms, [...numbers, ...comparedForms(context)]), new Widening(system));
+  const bounds = new GuardedBounds(terms, [terms.true], bothSigns(terms, [...new Set([...numbers, ...totals(context), ...comparedForms(context)])]), new Widening(system));
   yield* proveConjecture(context, new Together([new GuardedEqualities(terms, [terms.true], numbers), bounds, openProperties(context)]), 2);
 }
 
