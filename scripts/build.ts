@@ -38,12 +38,22 @@ async function main(): Promise<void> {
     "z3-worker": "src/solver/z3-worker.ts",
   };
   await build({ ...common, entryPoints });
-  await build({ ...common, entryPoints: { bundle: "src/launch/bundle.ts" }, banner: { js: "(function (module, require, __filename) {" }, footer: { js: "})" }, plugins: [lazyModules], minifyWhitespace: !process.env.READABLE, minifySyntax: !process.env.READABLE });
+  await build({
+    ...common,
+    entryPoints: { bundle: "src/launch/bundle.ts" },
+    banner: { js: "(function (module, require, __filename) {" },
+    footer: { js: "})" },
+    plugins: [lazyModules],
+    minifyWhitespace: true,
+    minifySyntax: true,
+  });
   copyFileSync("node_modules/commander/LICENSE", "dist/LICENSE.commander");
   chmodSync("dist/cli.js", 0o755);
 
   await build({ ...common, entryPoints: { "save-bytecode": "scripts/save-bytecode.ts" } });
-  const examples = readdirSync("examples").filter((name) => name.endsWith(".lus")).map((name) => `examples/${name}`);
+  const examples = readdirSync("examples")
+    .filter((name) => name.endsWith(".lus"))
+    .map((name) => `examples/${name}`);
   const warmUp = ["dist/save-bytecode.js", "check", "--json", "--jobs", "1", "--timeout", "20", ...examples];
   const { status } = spawnSync(process.execPath, warmUp);
   rmSync("dist/save-bytecode.js");

@@ -4,4 +4,11 @@ export { type LoadOptions, loadModel, type Model } from "./api/load";
 export { OptionError } from "./api/option-error";
 export { type Diagnostic, InputError } from "./base/diagnostics";
 export type { TraceStep, TraceStream, TraceValue } from "./trace/trace";
-export type { CheckEvent, DiagnosticEvent, ModesEvent, ProgressEvent, PropertyEvent, SummaryEvent } from "./verify/events";
+export type {
+  CheckEvent,
+  DiagnosticEvent,
+  ModesEvent,
+  ProgressEvent,
+  PropertyEvent,
+  SummaryEvent,
+} from "./verify/events";

@@ -25,7 +25,12 @@ const needsOf = (vertex: Vertex): readonly Vertex[] => vertex.needs;
 const NOTHING: Vertex = { needs: [] };
 
 /** Reports streams that depend on themselves within a step. Nodes must come after those they call. */
-export function checkCausality(nodes: readonly Node[], clocks: Clocks, dialect: Dialect, diagnostics: Diagnostics): void {
+export function checkCausality(
+  nodes: readonly Node[],
+  clocks: Clocks,
+  dialect: Dialect,
+  diagnostics: Diagnostics,
+): void {
   const signatures = new Map<Node, Signature>();
   const called = new Set(nodes.flatMap((node) => [...node.callees.keys()]));
   for (const node of nodes) {
@@ -50,7 +55,11 @@ function dependencyGraph(node: Node, clocks: Clocks, signatureOf: (callee: Node)
 
   const call = (source: Call, [args, restart, condition, defaults]: readonly Vertex[][]): Vertex[] => {
     const { name, inputs, outputs } = source.callee;
-    const control = [...restart, ...condition, ...clocks.ofCall(source).map(({ variable }) => read(variable, source.span))];
+    const control = [
+      ...restart,
+      ...condition,
+      ...clocks.ofCall(source).map(({ variable }) => read(variable, source.span)),
+    ];
     const entries = args.map((arg, i): Vertex => ({ needs: [arg], through: `${name}.${inputs[i].name}` }));
     return signatureOf(source.callee).map((needed, j) => {
       const result = { needs: needed.map((i) => entries[i]), through: `${name}.${outputs[j].name}` };
@@ -99,7 +108,8 @@ function dependencyGraph(node: Node, clocks: Clocks, signatureOf: (callee: Node)
     });
   });
   for (const variable of [...node.inputs, ...node.outputs, ...node.locals]) {
-    for (const sampler of clocks.ofVariable(variable)) vertexOf(variable).needs.push(read(sampler.variable, variable.span));
+    for (const sampler of clocks.ofVariable(variable))
+      vertexOf(variable).needs.push(read(sampler.variable, variable.span));
   }
   return graph;
 }

@@ -153,7 +153,13 @@ function checkCall(scope: Scope, source: Syntax<"call">, operands: readonly Expr
   return { kind: "call", callee, activation, types, span, operands };
 }
 
-function checkArguments(scope: Scope, list: Expression, formals: readonly Variable[], callee: Node, noun: string): boolean {
+function checkArguments(
+  scope: Scope,
+  list: Expression,
+  formals: readonly Variable[],
+  callee: Node,
+  noun: string,
+): boolean {
   if (list.types.length !== formals.length) {
     const message = `\`${callee.name}\` needs ${counted(formals.length, noun)}, but has ${list.types.length} here`;
     const hint = formals.length ? `one each for ${formals.map(({ name }) => name).join(", ")}` : "remove them";
@@ -165,7 +171,12 @@ function checkArguments(scope: Scope, list: Expression, formals: readonly Variab
     const group = formals.slice(position, position + actual.types.length);
     position += group.length;
     const what = `the ${noun} for \`${group.map(({ name }) => name).join(", ")}\` of \`${callee.name}\``;
-    return expectTypes(scope, actual, group.map(({ type }) => type), what);
+    return expectTypes(
+      scope,
+      actual,
+      group.map(({ type }) => type),
+      what,
+    );
   });
   return !results.includes(false);
 }

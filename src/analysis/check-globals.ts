@@ -1,5 +1,5 @@
-import { inRange, INT, leavesOf, rangeOf, scalarsOf, type Type } from "../base/types";
 import { compare, type Rational } from "../base/rational";
+import { INT, inRange, leavesOf, rangeOf, scalarsOf, type Type } from "../base/types";
 import type * as syntax from "../syntax/tree";
 import { arrayType, withinLimits } from "./check-aggregate";
 import { checkExpression } from "./check-expression";
@@ -51,7 +51,9 @@ function checkSubrange(scope: Scope, source: syntax.TypeExpression & { kind: "su
     if (written && !(bound && expectTypes(scope, bound, [INT], "the bound of a subrange"))) return undefined;
     if (bound && bound.kind !== "constant") {
       const hint = "use a literal, or a constant that has a value";
-      return scope.diagnostics.error("unsupported", "subranges with unknown bounds are not supported", bound.span, { hint });
+      return scope.diagnostics.error("unsupported", "subranges with unknown bounds are not supported", bound.span, {
+        hint,
+      });
     }
     bounds.push(bound?.value as Rational | undefined);
   }
@@ -99,7 +101,9 @@ function checkConstant(scope: Scope, source: syntax.ConstantDeclaration, owner: 
   }
   if (type && !withinRanges(value, type)) {
     const hint = "widen the type, or change the value";
-    return scope.diagnostics.error("type", `the value of \`${text}\` may be outside its subrange`, value.span, { hint });
+    return scope.diagnostics.error("type", `the value of \`${text}\` may be outside its subrange`, value.span, {
+      hint,
+    });
   }
   return value;
 }

@@ -65,17 +65,29 @@ export function checkBody({ node, scope }: OpenNode, body: readonly syntax.State
   }
 }
 
-function checkStatements(scope: Scope, all: readonly syntax.Statement[], defined: Definitions, inBlock: boolean): Statement[] {
+function checkStatements(
+  scope: Scope,
+  all: readonly syntax.Statement[],
+  defined: Definitions,
+  inBlock: boolean,
+): Statement[] {
   return all.flatMap((source) => checkStatement(scope, source, defined, inBlock) ?? []);
 }
 
-function checkStatement(scope: Scope, source: syntax.Statement, defined: Definitions, inBlock: boolean): Statement | undefined {
+function checkStatement(
+  scope: Scope,
+  source: syntax.Statement,
+  defined: Definitions,
+  inBlock: boolean,
+): Statement | undefined {
   if (source.kind === "if") return checkIfBlock(scope, source, defined);
   if (source.kind === "equation") return checkEquation(scope, source, defined);
   const what = source.kind === "assert" ? "an assertion" : "a property";
   if (inBlock) {
     const hint = "move it after the block, as `condition => …`";
-    return scope.diagnostics.error("unsupported", `${what} inside an \`if\` block is not supported`, source.span, { hint });
+    return scope.diagnostics.error("unsupported", `${what} inside an \`if\` block is not supported`, source.span, {
+      hint,
+    });
   }
   const condition = checkCondition(scope, source.condition, what);
   return condition && { ...source, condition };
@@ -96,7 +108,11 @@ function define(scope: Scope, variable: Variable, span: Span, defined: Definitio
   }
 }
 
-function checkEquation(scope: Scope, source: syntax.Statement & { kind: "equation" }, defined: Definitions): Statement | undefined {
+function checkEquation(
+  scope: Scope,
+  source: syntax.Statement & { kind: "equation" },
+  defined: Definitions,
+): Statement | undefined {
   const targets = source.targets.map(({ text, span }): Variable | undefined => {
     const meaning = scope.values.lookUp(text, span);
     if (!meaning) return undefined;
@@ -114,7 +130,11 @@ function checkEquation(scope: Scope, source: syntax.Statement & { kind: "equatio
   return expectTypes(scope, value, types, what) ? { kind: "equation", targets, value, span: source.span } : undefined;
 }
 
-function checkIfBlock(scope: Scope, source: syntax.Statement & { kind: "if" }, defined: Definitions): Statement | undefined {
+function checkIfBlock(
+  scope: Scope,
+  source: syntax.Statement & { kind: "if" },
+  defined: Definitions,
+): Statement | undefined {
   const conditions = source.conditions.map((condition) => checkCondition(scope, condition, "the condition of `if`"));
   const inBranches = source.branches.map((): Definitions => new Map());
   const branches = source.branches.map((branch, i) => checkStatements(scope, branch, inBranches[i], true));

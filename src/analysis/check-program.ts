@@ -9,7 +9,11 @@ import type { Node } from "./checked";
 import { Namespace, type Scope } from "./scope";
 
 /** Resolves names and checks types. Gives the nodes in source order, or throws an `InputError`. */
-export function checkProgram(program: readonly syntax.Declaration[], dialect: Dialect, diagnostics: Diagnostics): Node[] {
+export function checkProgram(
+  program: readonly syntax.Declaration[],
+  dialect: Dialect,
+  diagnostics: Diagnostics,
+): Node[] {
   const scope: Scope = {
     diagnostics,
     dialect,

@@ -220,7 +220,9 @@ class NodeInference {
         const actual = actuals.get(variable);
         if (actual) return on(clock, { variable: actual, value });
         const hint = variable.role === "input" ? "pass a variable for it" : "give the call an equation of its own";
-        this.diagnostics.error("clock", `the clock \`${variable.name}\` of \`${callee.name}\` has no name here`, span, { hint });
+        this.diagnostics.error("clock", `the clock \`${variable.name}\` of \`${callee.name}\` has no name here`, span, {
+          hint,
+        });
         return unknownClock();
       }, base);
     callee.inputs.forEach((formal, i) => {
@@ -232,7 +234,8 @@ class NodeInference {
       this.require(base, clock, span, "the arguments, conditions and defaults");
     }
     const [flag] = call.operands[2].operands;
-    const sampler = activation === "sampled" && flag.kind === "variable" ? { variable: flag.variable, value: true } : undefined;
+    const sampler =
+      activation === "sampled" && flag.kind === "variable" ? { variable: flag.variable, value: true } : undefined;
     this.activate(call, sampler);
     return callee.outputs.map(() => (sampler ? on(base, sampler) : base));
   }

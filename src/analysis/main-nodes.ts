@@ -4,7 +4,12 @@ import { didYouMean, quotedList } from "../base/wording";
 import type { Node } from "./checked";
 
 /** The nodes to check or run: the one requested, else those marked `--%MAIN`, else the dialect's choice. */
-export function mainNodes(nodes: readonly Node[], requested: string | undefined, dialect: Dialect, file: string): Node[] {
+export function mainNodes(
+  nodes: readonly Node[],
+  requested: string | undefined,
+  dialect: Dialect,
+  file: string,
+): Node[] {
   const defined = nodes.filter(({ body }) => body);
   if (requested !== undefined) {
     const node = nodes.find(({ name }) => name === requested);

@@ -31,7 +31,10 @@ export function agree(scope: Scope, all: readonly Expression[], what: string, sp
 /** Applies an operator, at once if the operands are constants and the result is specified. */
 export function operation(operator: Operator, operands: readonly Expression[], type: Type, span: Span): Expression {
   if (operands.every((operand) => operand.kind === "constant")) {
-    const value = applyOperator(operator, operands.map((operand) => operand.value));
+    const value = applyOperator(
+      operator,
+      operands.map((operand) => operand.value),
+    );
     if (value !== undefined) return { kind: "constant", value, types: [type], span, operands: [] };
   }
   return { kind: "operation", operator, types: [type], span, operands };

@@ -1,10 +1,10 @@
 import { availableParallelism } from "node:os";
-import { DEFAULT_ENGINES, ENGINE_NAMES, type EngineName, TECHNIQUE_NAMES, type TechniqueName } from "../engines/names";
-import type { CheckEvent } from "../verify/events";
-import type { Keep } from "../verify/problem";
-import type { Part } from "../kernel/split";
 import type { EarlierInvariants } from "../engines/invariants/reuse";
+import { DEFAULT_ENGINES, ENGINE_NAMES, type EngineName, TECHNIQUE_NAMES, type TechniqueName } from "../engines/names";
+import type { Part } from "../kernel/split";
+import type { CheckEvent } from "../verify/events";
 import type { Strategy } from "../verify/plan";
+import type { Keep } from "../verify/problem";
 import { verify } from "../verify/verify";
 import { type Model, requireMainNodes } from "./load";
 import { OptionError, oneOf } from "./option-error";
@@ -16,6 +16,8 @@ export interface CheckOptions {
   readonly timeout?: number;
   /** The most threads to use, the caller's included. By default, one a core. With 1, a run is reproducible. */
   readonly jobs?: number;
+  /** In megabytes, 1000 by default: roughly where engines stop unrolling further. */
+  readonly memory?: number;
   /** By default, those that help on most models. */
   readonly engines?: readonly EngineName[];
   /** Techniques to switch off. */
@@ -47,25 +49,41 @@ export interface StoredProofs {
 
 /** @internal */
 export function strategyOf(options: CheckOptions & StoredProofs): Strategy {
-  const { disable = [], solver = "builtin", earlier } = options;
+  const { disable = [], solver = "builtin", memory = 1000, earlier } = options;
   const engines = (options.engines ?? DEFAULT_ENGINES).map((name) => oneOf("engine", name, ENGINE_NAMES));
   const disabled = disable.map((name) => oneOf("technique", name, TECHNIQUE_NAMES));
   if (engines.length === 0) throw new OptionError("at least one engine is needed");
+  if (!(memory > 0)) throw new OptionError("the memory must be a positive number of megabytes");
   if (solver.trim() === "") throw new OptionError("the solver's command is empty");
   // A certificate compares whole states, so a proof that compared only sliced ones would not carry over to it.
-  if (options.certify || options.keep?.certificate) disabled.push(engines.includes("termination") ? "slicing" : "compression");
-  return { engines, disabled, solver, earlier };
+  if (options.certify || options.keep?.certificate)
+    disabled.push(engines.includes("termination") ? "slicing" : "compression");
+  return { engines, disabled, solver, memory, earlier };
 }
 
 /** @internal Counts time from `start`, on the clock of `performance.now`. */
-export function checkSince(start: number, model: Model, options: CheckOptions & StoredProofs): AsyncIterable<CheckEvent> {
+export function checkSince(
+  start: number,
+  model: Model,
+  options: CheckOptions & StoredProofs,
+): AsyncIterable<CheckEvent> {
   const { timeout = Number.POSITIVE_INFINITY, jobs, signal, invariants = false, certify = false, keep } = options;
   if (!(timeout > 0)) throw new OptionError("the timeout must be a positive number of seconds");
-  if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1)) throw new OptionError("the number of jobs must be a whole number, at least 1");
+  if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1))
+    throw new OptionError("the number of jobs must be a whole number, at least 1");
   const strategy = strategyOf(options);
   const requests = requestsOf(model, options.properties);
   const threads = (): number => jobs ?? availableParallelism();
-  const settings = { strategy, threads, listInvariants: invariants, certify, keep, start, deadline: start + 1000 * timeout, signal };
+  const settings = {
+    strategy,
+    threads,
+    listInvariants: invariants,
+    certify,
+    keep,
+    start,
+    deadline: start + 1000 * timeout,
+    signal,
+  };
   return summarised(model, requests, verify(requests, settings));
 }
 
@@ -77,7 +95,11 @@ function requestsOf(model: Model, names: readonly string[] | undefined): Part[] 
     .filter(({ properties }) => properties.length > 0);
 }
 
-async function* summarised(model: Model, requests: readonly Part[], events: AsyncIterable<CheckEvent>): AsyncGenerator<CheckEvent, void, void> {
+async function* summarised(
+  model: Model,
+  requests: readonly Part[],
+  events: AsyncIterable<CheckEvent>,
+): AsyncGenerator<CheckEvent, void, void> {
   if (requests.length === 0) {
     const message = "the model has no properties, so nothing was checked";
     const hint = "state one with `--%PROPERTY ok;` or `check ok;`, in the main node or one that it calls";

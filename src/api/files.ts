@@ -54,7 +54,8 @@ export function readSource(path: string): Source {
 export function includeReader(root: Source): IncludeReader {
   const sources = new Map<string, Source>();
   return (written, from) => {
-    if (sources.size === 0 && statSync(root.name, { throwIfNoEntry: false })?.isFile()) sources.set(realpathSync(root.name), root);
+    if (sources.size === 0 && statSync(root.name, { throwIfNoEntry: false })?.isFile())
+      sources.set(realpathSync(root.name), root);
     const relative = written.replaceAll("\\", "/");
     const path = isAbsolute(relative) ? relative : join(dirname(from.name), relative);
     if (!attempt(path, () => statSync(path)).isFile()) throw fileError(path, "file", "it is not a regular file");

@@ -26,14 +26,16 @@ interface StoredTerm {
 export function formatInvariants(proofs: readonly EarlierInvariants[]): string {
   const terms = new Terms();
   const { table, roots } = exportTerms([...new Set(proofs.flatMap((proof) => importTerms(terms, proof.terms)))]);
-  const stored = table.map(([op, sort, args, coefficients, value, name]): StoredTerm => ({
-    op,
-    sort,
-    ...(args.length > 0 && { args }),
-    ...(op === "sum" && { coefficients: coefficients.map(String) }),
-    ...(value !== 0 && { value: typeof value === "boolean" ? value : String(value) }),
-    ...(name && { name }),
-  }));
+  const stored = table.map(
+    ([op, sort, args, coefficients, value, name]): StoredTerm => ({
+      op,
+      sort,
+      ...(args.length > 0 && { args }),
+      ...(op === "sum" && { coefficients: coefficients.map(String) }),
+      ...(value !== 0 && { value: typeof value === "boolean" ? value : String(value) }),
+      ...(name && { name }),
+    }),
+  );
   const depth = proofs.reduce((deepest, proof) => Math.max(deepest, proof.depth), 1);
   return `${JSON.stringify({ format: FORMAT, version: VERSION, depth, invariants: roots, terms: stored })}\n`;
 }
@@ -59,7 +61,8 @@ const SIGNATURES: Record<Op, RegExp> = {
 };
 
 export function readInvariants(source: Source): EarlierInvariants {
-  const fault = (cause: string): Error => fileError(source.name, "invariants", cause, { hint: "write the file with --save-invariants" });
+  const fault = (cause: string): Error =>
+    fileError(source.name, "invariants", cause, { hint: "write the file with --save-invariants" });
   let file: { format?: unknown; version?: unknown; depth?: unknown; invariants?: unknown; terms?: unknown } | null;
   try {
     file = JSON.parse(source.text);
@@ -67,21 +70,34 @@ export function readInvariants(source: Source): EarlierInvariants {
     throw fault("not a file of invariants: it is not well-formed JSON");
   }
   if (file?.format !== FORMAT) throw fault("not a file of invariants");
-  if (file.version !== VERSION) throw fault(`its format has version ${file.version}, and this release reads version ${VERSION}`);
+  if (file.version !== VERSION)
+    throw fault(`its format has version ${file.version}, and this release reads version ${VERSION}`);
   const { depth, invariants, terms } = file;
-  if (!Number.isInteger(depth) || !Array.isArray(invariants) || !Array.isArray(terms)) throw fault("it lacks `depth`, `invariants` or `terms`");
+  if (!Number.isInteger(depth) || !Array.isArray(invariants) || !Array.isArray(terms))
+    throw fault("it lacks `depth`, `invariants` or `terms`");
 
   const table: PortableTerms["table"][number][] = [];
-  const letterAt = (position: unknown): string => (Number.isInteger(position) ? { bool: "b", int: "n", real: "n" }[table[position as number]?.[1]] : undefined) ?? "?";
+  const letterAt = (position: unknown): string =>
+    (Number.isInteger(position) ? { bool: "b", int: "n", real: "n" }[table[position as number]?.[1]] : undefined) ??
+    "?";
   for (const entry of terms as (StoredTerm | null)[]) {
     const { op, sort, args = [], coefficients = [], value = "0", name = "" } = entry ?? ({} as StoredTerm);
     const constant = typeof value === "boolean" ? value : parseFraction(String(value));
     const factors = Array.isArray(coefficients) ? coefficients.map((text) => parseFraction(String(text))) : [undefined];
-    const wellFormed = Object.hasOwn(SIGNATURES, op) && Array.isArray(args) && typeof name === "string" && constant !== undefined && !factors.includes(undefined);
+    const wellFormed =
+      Object.hasOwn(SIGNATURES, op) &&
+      Array.isArray(args) &&
+      typeof name === "string" &&
+      constant !== undefined &&
+      !factors.includes(undefined);
     table.push([op, sort, args, factors as Rational[], constant as Constant, name]);
-    const letters = wellFormed ? [...args.map((arg) => (arg < table.length - 1 ? letterAt(arg) : "?")), letterAt(table.length - 1)].join("") : "?";
-    const fits = !letters.includes("?") && SIGNATURES[op].test(letters) && (op !== "sum" || factors.length === args.length);
-    if (!fits || (typeof constant === "boolean") !== (op === "constant" && sort === "bool")) throw fault(`term ${table.length - 1} is damaged`);
+    const letters = wellFormed
+      ? [...args.map((arg) => (arg < table.length - 1 ? letterAt(arg) : "?")), letterAt(table.length - 1)].join("")
+      : "?";
+    const fits =
+      !letters.includes("?") && SIGNATURES[op].test(letters) && (op !== "sum" || factors.length === args.length);
+    if (!fits || (typeof constant === "boolean") !== (op === "constant" && sort === "bool"))
+      throw fault(`term ${table.length - 1} is damaged`);
   }
   if (!invariants.every((position) => letterAt(position) === "b")) throw fault("an invariant is not a Boolean term");
   return { terms: { table, roots: invariants }, depth: depth as number };

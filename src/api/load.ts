@@ -41,7 +41,10 @@ export function nodesOf(model: Model): readonly FlatNode[] {
  * Reads a model from a file, or from text that stands for a file. Rejects with an `InputError` that lists what is
  * wrong with it.
  */
-export async function loadModel(source: string | { readonly file: string; readonly text: string }, options: LoadOptions = {}): Promise<Model> {
+export async function loadModel(
+  source: string | { readonly file: string; readonly text: string },
+  options: LoadOptions = {},
+): Promise<Model> {
   return loadBefore(Number.POSITIVE_INFINITY, source, options);
 }
 
@@ -52,19 +55,28 @@ export function loadBefore(deadline: number, input: Parameters<typeof loadModel>
   const file = source.name;
   const diagnostics = new Diagnostics();
   const frontEnd = (): FlatNode[] => {
-    const { nodes, clocks } = analyse(parseProgram(source, dialect, diagnostics, includeReader(source)), dialect, diagnostics);
+    const { nodes, clocks } = analyse(
+      parseProgram(source, dialect, diagnostics, includeReader(source)),
+      dialect,
+      diagnostics,
+    );
     const flat = lower(mainNodes(nodes, options.main, dialect, file), clocks, dialect).map(flatten);
     return dialect.localAssertions ? flat.map((node) => keepLocalAssertions(node, diagnostics)) : flat;
   };
   try {
     const nodes = watched(watchdog(deadline), frontEnd);
-    const summaries = nodes.map(({ name, properties }) => ({ name, properties: properties.map((property) => property.name) }));
+    const summaries = nodes.map(({ name, properties }) => ({
+      name,
+      properties: properties.map((property) => property.name),
+    }));
     const model: Model = { file, warnings: diagnostics.inSourceOrder(), mainNodes: summaries };
     flatNodes.set(model, nodes);
     return model;
   } catch (error) {
-    if (error instanceof LimitExceeded || (error instanceof Interrupted && error.reason === "memory")) throw fileError(file, "limit", error.message);
-    if (error instanceof InputError) throw new InputError([...new Set([...diagnostics.inSourceOrder(), ...error.diagnostics])]);
+    if (error instanceof LimitExceeded || (error instanceof Interrupted && error.reason === "memory"))
+      throw fileError(file, "limit", error.message);
+    if (error instanceof InputError)
+      throw new InputError([...new Set([...diagnostics.inSourceOrder(), ...error.diagnostics])]);
     throw error;
   }
 }

@@ -8,6 +8,7 @@ export class OptionError extends Error {
 /** @internal */
 export function oneOf<T extends string>(what: string, value: string, allowed: readonly T[]): T {
   if (allowed.includes(value as T)) return value as T;
-  const hint = didYouMean(value, allowed) ?? (allowed.length > 0 ? `the choices are ${quotedList(allowed, 20)}` : "there is none");
+  const hint =
+    didYouMean(value, allowed) ?? (allowed.length > 0 ? `the choices are ${quotedList(allowed, 20)}` : "there is none");
   throw new OptionError(`unknown ${what} \`${value}\`; ${hint}`);
 }

@@ -34,15 +34,24 @@ const MOST_VALUES = 20_000_000;
 /** Runs the main node in the reference interpreter. */
 export function simulate(model: Model, options: SimulateOptions): Simulation {
   const [node, ...others] = requireMainNodes(model);
-  if (others.length > 0) throw new OptionError(`choose one of ${quotedList([node, ...others].map(({ name }) => name))} with --main`);
+  if (others.length > 0)
+    throw new OptionError(`choose one of ${quotedList([node, ...others].map(({ name }) => name))} with --main`);
   const warnings: Diagnostic[] = [];
-  const recorded = options.inputs === undefined ? undefined : recordedInputs(node, readSource(options.inputs), (warning) => warnings.push(warning));
+  const recorded =
+    options.inputs === undefined
+      ? undefined
+      : recordedInputs(node, readSource(options.inputs), (warning) => warnings.push(warning));
   const length = options.steps ?? recorded?.length ?? DEFAULT_STEPS;
   if (recorded && length > recorded.length) {
-    throw fileError(options.inputs as string, "trace", `${length} steps were asked for, but the trace has ${counted(recorded.length, "step")}`);
+    throw fileError(
+      options.inputs as string,
+      "trace",
+      `${length} steps were asked for, but the trace has ${counted(recorded.length, "step")}`,
+    );
   }
   const recorder = new TraceRecorder(node, options.locals ? node.locals : []);
-  if (length * Math.max(1, recorder.finish().streams.length) > MOST_VALUES) throw new OptionError(`a trace may hold at most ${MOST_VALUES} values; ask for fewer steps`);
+  if (length * Math.max(1, recorder.finish().streams.length) > MOST_VALUES)
+    throw new OptionError(`a trace may hold at most ${MOST_VALUES} values; ask for fewer steps`);
 
   const random = randomInputs(new Random(options.seed ?? 1));
   const reported = new Set<FlatCondition>();
@@ -52,13 +61,24 @@ export function simulate(model: Model, options: SimulateOptions): Simulation {
     const result = recorded ? attempt(recorded[index]) : allowedStep(node, () => attempt(random));
     if (!result) {
       const message = `stopped at step ${index}: the assertions refused ${TRIES_PER_STEP} random inputs`;
-      warnings.push({ severity: "warning", code: "assertion", message, file: model.file, hint: "give the inputs with --inputs" });
+      warnings.push({
+        severity: "warning",
+        code: "assertion",
+        message,
+        file: model.file,
+        hint: "give the inputs with --inputs",
+      });
       return { trace: recorder.finish(), warnings, complete: false };
     }
-    for (const [code, conditions] of [["assertion", node.assertions], ["property", node.properties]] as const) {
+    for (const [code, conditions] of [
+      ["assertion", node.assertions],
+      ["property", node.properties],
+    ] as const) {
       for (const condition of violated(conditions, result).filter((known) => !reported.has(known))) {
         reported.add(condition);
-        warnings.push(diagnosticAt("warning", code, `the ${code} \`${condition.name}\` is false at step ${index}`, condition.span));
+        warnings.push(
+          diagnosticAt("warning", code, `the ${code} \`${condition.name}\` is false at step ${index}`, condition.span),
+        );
       }
     }
     recorder.record(result);
@@ -86,6 +106,8 @@ function atStep(model: Model, index: number, run: () => Step): Step {
   } catch (error) {
     if (error instanceof LimitExceeded) throw fileError(model.file, "limit", `step ${index}: ${error.message}`);
     if (!(error instanceof InputError) || error.diagnostics[0].code === "trace") throw error;
-    throw new InputError(error.diagnostics.map((diagnostic) => ({ ...diagnostic, message: `step ${index}: ${diagnostic.message}` })));
+    throw new InputError(
+      error.diagnostics.map((diagnostic) => ({ ...diagnostic, message: `step ${index}: ${diagnostic.message}` })),
+    );
   }
 }

@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
+import { type CheckOptions, checkSince, strategyOf } from "../api/check";
 import { readSource } from "../api/files";
 import { type EarlierInvariants, formatInvariants, readInvariants } from "../api/invariant-file";
-import type { Keep } from "../verify/problem";
-import { type CheckOptions, checkSince, strategyOf } from "../api/check";
 import { type LoadOptions, loadBefore, type Model } from "../api/load";
 import { InputError } from "../base/diagnostics";
 import { Interrupted } from "../base/work";
 import { formatModes, formatProgress, formatProperty, formatSummary } from "../report/terminal";
 import { formatCsv } from "../trace/csv";
 import type { CheckEvent, PropertyEvent } from "../verify/events";
+import type { Keep } from "../verify/problem";
 import { type Console, EXIT } from "./console";
 import { OutputFolder, writeWhole } from "./output-folder";
 
@@ -69,9 +69,11 @@ class CheckRun {
     }
     const { saveInvariants } = this.flags;
     // A run that proved nothing leaves an earlier file as it is, since that may still help the next one.
-    if (saveInvariants !== undefined && (this.proved.length > 0 || !existsSync(saveInvariants))) writeWhole(saveInvariants, formatInvariants(this.proved));
+    if (saveInvariants !== undefined && (this.proved.length > 0 || !existsSync(saveInvariants)))
+      writeWhole(saveInvariants, formatInvariants(this.proved));
     const summary = { event: "summary", ...this.counts } as const;
-    if (faulty < this.files.length) console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary, this.quietlyValid));
+    if (faulty < this.files.length)
+      console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary, this.quietlyValid));
     return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
   }
 
@@ -84,7 +86,13 @@ class CheckRun {
     const { flags, stop } = this;
     const model = loadBefore(start + 1000 * (flags.timeout ?? Number.POSITIVE_INFINITY), file, flags);
     this.console.diagnostics(model.warnings);
-    const events = checkSince(start, model, { ...flags, properties: flags.property, signal: stop.signal, earlier: this.earlier, keep: this.keep(model) });
+    const events = checkSince(start, model, {
+      ...flags,
+      properties: flags.property,
+      signal: stop.signal,
+      earlier: this.earlier,
+      keep: this.keep(model),
+    });
     // While a model is being read nothing is known of it, so there a signal keeps its usual effect.
     const interrupt = (): void => stop.abort();
     for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
@@ -99,7 +107,9 @@ class CheckRun {
     const { certificates, flags } = this;
     if (!certificates && flags.saveInvariants === undefined) return undefined;
     return {
-      certificate: certificates && ((node, property, text) => certificates.write(this.qualified(model, node, property), ".smt2", text)),
+      certificate:
+        certificates &&
+        ((node, property, text) => certificates.write(this.qualified(model, node, property), ".smt2", text)),
       invariants: (invariants) => this.proved.push(invariants),
     };
   }

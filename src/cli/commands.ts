@@ -39,12 +39,17 @@ export function commandLine(console: Console, finish: (code: number) => void): C
       .command(usage)
       .description(description)
       .option("--main <node>", "the main node")
-      .addOption(new Option("--dialect <name>", "whose semantics to use: Kind 2's (lus, the default) or JKind's").choices(DIALECT_NAMES));
+      .addOption(
+        new Option("--dialect <name>", "whose semantics to use: Kind 2's (lus, the default) or JKind's").choices(
+          DIALECT_NAMES,
+        ),
+      );
 
   command("check <file...>", "prove or refute the properties of models")
     .option("--property <name>", "check only this property; may be repeated", repeatable)
     .option("--timeout <seconds>", "give up on a file after this long", seconds)
     .option("--jobs <count>", "the most threads to use (default: one a core)", wholeNumber(1))
+    .option("--memory <megabytes>", "roughly where engines stop unrolling further (default: 1000)", wholeNumber(1))
     .option("--engines <a,b>", `use only these of: ${ENGINE_NAMES.join(", ")}`, commaList)
     .option("--disable <a,b>", `switch off these of: ${TECHNIQUE_NAMES.join(", ")}`, commaList)
     .option("--solver <name>", "builtin (the default), z3 (embedded), or the command of an SMT-LIB solver")
@@ -68,7 +73,9 @@ export function commandLine(console: Console, finish: (code: number) => void): C
     .option("--seed <number>", "the seed for --random (default: 1)", wholeNumber(0))
     .option("--steps <count>", "how many steps to run (default: the whole trace, or 10)", wholeNumber(1))
     .option("--locals", "show the main node's local streams too")
-    .addOption(new Option("--format <format>", "how to print the trace").choices(["table", "csv", "json"]).default("table"))
+    .addOption(
+      new Option("--format <format>", "how to print the trace").choices(["table", "csv", "json"]).default("table"),
+    )
     .action(async (file, flags) => finish(await runSimulate(file, flags, console)));
 
   return program;

@@ -14,7 +14,8 @@ const terminals = new Map<number, NodeJS.WriteStream | false>();
 /** The stream of a descriptor that is a terminal. Streams are slow to load, so others do without. */
 function terminalOf(descriptor: number): NodeJS.WriteStream | false {
   return cached(terminals, descriptor, () => {
-    const stream = fstatSync(descriptor).isCharacterDevice() && (descriptor === STDOUT ? process.stdout : process.stderr);
+    const stream =
+      fstatSync(descriptor).isCharacterDevice() && (descriptor === STDOUT ? process.stdout : process.stderr);
     return stream && stream.isTTY === true && stream;
   });
 }

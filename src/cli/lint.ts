@@ -15,7 +15,9 @@ export async function runLint(files: readonly string[], flags: LintFlags, consol
       (model) => model.warnings,
       (error) => (error instanceof InputError ? error.diagnostics : Promise.reject(error)),
     );
-    const diagnostics = flags.strict ? found.map((diagnostic): Diagnostic => ({ ...diagnostic, severity: "error" })) : found;
+    const diagnostics = flags.strict
+      ? found.map((diagnostic): Diagnostic => ({ ...diagnostic, severity: "error" }))
+      : found;
     console.diagnostics(diagnostics);
     errors += diagnostics.filter(isError).length;
     warnings += diagnostics.filter((diagnostic) => !isError(diagnostic)).length;

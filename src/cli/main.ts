@@ -11,9 +11,13 @@ function exitCodeOf(error: unknown, console: Console): number {
   }
   if (error instanceof CommanderError && error.exitCode === 0) return EXIT.success;
   if (error instanceof CommanderError && error.code === "commander.help") return EXIT.usage;
-  const message = (error instanceof Error ? error.message : String(error)).replace(/^error: /, "").replaceAll("\n", " ");
+  const message = (error instanceof Error ? error.message : String(error))
+    .replace(/^error: /, "")
+    .replaceAll("\n", " ");
   if (error instanceof CommanderError || error instanceof OptionError) {
-    console.diagnostics([{ severity: "error", code: "usage", message, hint: "`modus help COMMAND` lists the options" }]);
+    console.diagnostics([
+      { severity: "error", code: "usage", message, hint: "`modus help COMMAND` lists the options" },
+    ]);
     return EXIT.usage;
   }
   const hint = "this is a bug in modus; please report it with the model";

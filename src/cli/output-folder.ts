@@ -34,7 +34,11 @@ export class OutputFolder {
 
   /** Gives the file's path. A label may be any text, so only its plain characters are kept. */
   write(label: string, extension: string, content: string): string {
-    const stem = label.replace(/[^\w.-]+/g, "_").replace(/^[._-]+|[._]+$/g, "").slice(-120) || "property";
+    const stem =
+      label
+        .replace(/[^\w.-]+/g, "_")
+        .replace(/^[._-]+|[._]+$/g, "")
+        .slice(-120) || "property";
     let name = stem;
     for (let copy = 2; this.taken.has(name.toLowerCase()); copy++) name = `${stem}-${copy}`;
     this.taken.add(name.toLowerCase());

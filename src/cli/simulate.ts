@@ -17,7 +17,8 @@ export async function runSimulate(file: string, flags: SimulateFlags, console: C
   }
   console.diagnostics(model.warnings);
   const { trace, warnings, complete } = simulate(model, flags);
-  if (flags.format === "json") console.print(`[${trace.steps.map((step) => `\n${JSON.stringify(step)}`).join(",")}\n]\n`);
+  if (flags.format === "json")
+    console.print(`[${trace.steps.map((step) => `\n${JSON.stringify(step)}`).join(",")}\n]\n`);
   else console.print(flags.format === "csv" ? formatCsv(trace) : formatSteps(trace, console.style));
   console.diagnostics(warnings);
   return complete ? EXIT.success : EXIT.unknown;

@@ -17,7 +17,11 @@ class Abstraction {
     const { terms, states, signals, later } = concrete;
     const cuttable = [...states, ...signals.filter(({ op }) => op !== "constant" && op !== "variable" && op !== "not")];
     const roots = later.properties.map((property) => (property.op === "not" ? property.args[0] : property));
-    this.hidden = new Map(cuttable.filter((term) => !roots.includes(term)).map((term) => [term, terms.variable(`hidden ${term.id}`, term.sort)]));
+    this.hidden = new Map(
+      cuttable
+        .filter((term) => !roots.includes(term))
+        .map((term) => [term, terms.variable(`hidden ${term.id}`, term.sort)]),
+    );
   }
 
   /** The first step stays concrete: it reads no state, and so is cheap. */
@@ -26,7 +30,12 @@ class Abstraction {
     const cut = new Substitution(concrete.terms, hidden);
     const all = (terms: readonly Term[]): Term[] => terms.map((term) => cut.apply(term));
     const { next, assertions, constraint, properties } = concrete.later;
-    const later: Phase = { next: all(next), assertions: all(assertions), constraint: cut.apply(constraint), properties: all(properties) };
+    const later: Phase = {
+      next: all(next),
+      assertions: all(assertions),
+      constraint: cut.apply(constraint),
+      properties: all(properties),
+    };
     const inputRanges = [...concrete.inputRanges, ...[...hidden].map(() => undefined)];
     return slice({ ...concrete, inputs: [...concrete.inputs, ...hidden.values()], inputRanges, later });
   }
@@ -36,7 +45,8 @@ class Abstraction {
     const { concrete, hidden } = this;
     for (let current: Term | undefined = term; current; ) {
       hidden.delete(current);
-      const parts: readonly Term[] = current.op === "variable" ? [concrete.later.next[concrete.states.indexOf(current)]] : current.args;
+      const parts: readonly Term[] =
+        current.op === "variable" ? [concrete.later.next[concrete.states.indexOf(current)]] : current.args;
       const visible = postOrder(parts, (part) => hidden.has(part));
       current = [...parts, ...visible.flatMap(({ args }) => args)].find((part) => hidden.has(part));
     }
@@ -59,13 +69,18 @@ export function* structuralAbstraction(context: EngineContext): Task {
   function* violation(kind: "base" | "step", depth: number, properties: readonly number[]): Task<Model | undefined> {
     const query = (path: Path, of: System): Parameters<Path["solver"]["check"]> => {
       path.extendTo(depth);
-      const hypotheses = kind === "step" ? path.before(properties.map((property) => of.later.properties[property])) : [];
+      const hypotheses =
+        kind === "step" ? path.before(properties.map((property) => of.later.properties[property])) : [];
       return [hypotheses, properties.map((property) => terms.not(path.unrolling.property(depth, property)))];
     };
     for (;;) {
       if (!abstract) {
         const smaller = abstraction.system();
-        abstract = { system: smaller, base: new Path(newSolver(), new Unrolling(smaller), 1), step: new Path(newSolver(), new Unrolling(smaller, domains), 0) };
+        abstract = {
+          system: smaller,
+          base: new Path(newSolver(), new Unrolling(smaller), 1),
+          step: new Path(newSolver(), new Unrolling(smaller, domains), 0),
+        };
       }
       const { unrolling, solver } = abstract[kind];
       const { model } = yield* solver.check(...query(abstract[kind], abstract.system));
@@ -75,7 +90,13 @@ export function* structuralAbstraction(context: EngineContext): Task {
       const used = new Set(abstract.system.inputs);
       for (const [term, input] of abstraction.hidden) {
         for (let step = kind === "base" ? 1 : 0; used.has(input) && step <= depth; step++) {
-          guesses.set(terms.equal(concrete[kind].unrolling.at(step, term), terms.constant(model.value(unrolling.at(step, input)))), term);
+          guesses.set(
+            terms.equal(
+              concrete[kind].unrolling.at(step, term),
+              terms.constant(model.value(unrolling.at(step, input))),
+            ),
+            term,
+          );
         }
       }
       const [hypotheses, goals] = query(concrete[kind], system);
@@ -91,11 +112,21 @@ export function* structuralAbstraction(context: EngineContext): Task {
   }
 
   for (let depth = 0; ; depth++) {
+    context.requireRoomFor(depth);
     let properties = board.open;
-    for (let model = yield* violation("base", depth, properties); model; model = yield* violation("base", depth, properties)) {
+    for (
+      let model = yield* violation("base", depth, properties);
+      model;
+      model = yield* violation("base", depth, properties)
+    ) {
       const found = model;
       const violated = properties.filter((property) => !found.holds(initial.property(depth, property)));
-      board.post({ kind: "counterexample", engine: "abstraction", properties: violated, run: initial.run(model, depth + 1) });
+      board.post({
+        kind: "counterexample",
+        engine: "abstraction",
+        properties: violated,
+        run: initial.run(model, depth + 1),
+      });
       properties = board.open;
     }
     board.post({ kind: "safe", properties, steps: depth + 1 });
@@ -104,6 +135,7 @@ export function* structuralAbstraction(context: EngineContext): Task {
       if (!model) break;
       properties = properties.filter((property) => model.holds(anywhere.at(depth, later.properties[property])));
     }
-    if (properties.length > 0) board.post({ kind: "proof", engine: "abstraction", properties, depth, compressed: false });
+    if (properties.length > 0)
+      board.post({ kind: "proof", engine: "abstraction", properties, depth, compressed: false });
   }
 }

@@ -3,17 +3,24 @@ import type { EngineContext } from "./engine";
 import { Path } from "./path";
 
 /** Finds shortest counterexamples by unrolling one step at a time, up to `longest` steps. */
-export function* boundedSearch({ system, initial, board, newSolver }: EngineContext, longest: number): Task {
+export function* boundedSearch(
+  { system, initial, board, newSolver, requireRoomFor }: EngineContext,
+  longest: number,
+): Task {
   const { terms } = system;
   const solver = newSolver();
   const path = new Path(solver, initial, 1);
   for (let step = 0; step < longest; step++) {
+    requireRoomFor(step);
     path.extendTo(step);
     let properties: readonly number[];
     for (;;) {
       properties = board.open;
       const holds = properties.map((property) => initial.property(step, property));
-      const { model } = yield* solver.check([], holds.map((term) => terms.not(term)));
+      const { model } = yield* solver.check(
+        [],
+        holds.map((term) => terms.not(term)),
+      );
       if (!model) {
         for (const term of holds) solver.assert(term);
         break;

@@ -17,11 +17,22 @@ export type Finding =
   /** No run of up to `steps` steps violates these properties. */
   | { readonly kind: "safe"; readonly properties: readonly number[]; readonly steps: number }
   /** The last step of `run` violates these properties. */
-  | { readonly kind: "counterexample"; readonly engine: string; readonly properties: readonly number[]; readonly run: Run }
+  | {
+      readonly kind: "counterexample";
+      readonly engine: string;
+      readonly properties: readonly number[];
+      readonly run: Run;
+    }
   /** These properties are inductive together, given the lemmas so far, and their base cases hold. */
   | ({ readonly kind: "proof"; readonly engine: string; readonly properties: readonly number[] } & Induction)
   /** These properties hold for `steps` steps, and there is no longer run, or if `compressed` none without repeats. */
-  | { readonly kind: "exhausted"; readonly engine: string; readonly properties: readonly number[]; readonly steps: number; readonly compressed: boolean }
+  | {
+      readonly kind: "exhausted";
+      readonly engine: string;
+      readonly properties: readonly number[];
+      readonly steps: number;
+      readonly compressed: boolean;
+    }
   | ({ readonly kind: "lemmas"; readonly terms: readonly Term[] } & Induction)
   /** An engine has nothing more to give; `failure` says why, if it broke down. */
   | { readonly kind: "stopped"; readonly task: string; readonly failure?: Failure };
@@ -66,11 +77,16 @@ export class Board {
     if (finding.kind === "stopped") this.stopped.add(finding.task);
     else if (finding.kind === "lemmas") this.learn(finding.terms, finding);
     else if (finding.kind === "safe") {
-      for (const property of finding.properties) this.safeSteps[property] = Math.max(this.safeSteps[property], finding.steps);
+      for (const property of finding.properties)
+        this.safeSteps[property] = Math.max(this.safeSteps[property], finding.steps);
     } else {
       const decided = new Set(finding.properties);
       this.open = this.open.filter((property) => !decided.has(property));
-      if (finding.kind === "proof") this.learn(finding.properties.map((property) => this.system.later.properties[property]), finding);
+      if (finding.kind === "proof")
+        this.learn(
+          finding.properties.map((property) => this.system.later.properties[property]),
+          finding,
+        );
     }
   }
 

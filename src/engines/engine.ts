@@ -23,6 +23,8 @@ export interface EngineContext extends Workspace {
   readonly board: Board;
   /** Whether the user has left an engine or a technique on. */
   uses(name: EngineName | TechniqueName): boolean;
+  /** Throws if the run has used up the memory that it may spend on going one step deeper. */
+  requireRoomFor(depth: number): void;
   /** A solver that lasts as long as the engine, unless that disposes of it sooner. */
   newSolver(): Solver;
 }

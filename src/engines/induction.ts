@@ -16,21 +16,30 @@ export function* inductiveStep(context: EngineContext, shallowest: number, deepe
   for (let depth = shallowest; ; depth = Math.min(depth + 1, deepest)) {
     // A run has a first step before the later ones of the step case.
     yield* waitUntil(() => board.isSafeFor(depth + 1) && (depth > path.depth || path.isBehind(board.lemmas)));
+    context.requireRoomFor(depth);
     path.extendTo(depth);
     path.catchUp(board.lemmas);
     const properties = yield* largestInductiveGroup(context, path, compression);
-    if (properties.length > 0) board.post({ kind: "proof", engine: "induction", properties, depth, compressed: compression.used });
+    if (properties.length > 0)
+      board.post({ kind: "proof", engine: "induction", properties, depth, compressed: compression.used });
   }
 }
 
-function* largestInductiveGroup({ system, board, uses }: EngineContext, path: Path, compression: { used: boolean }): Task<readonly number[]> {
+function* largestInductiveGroup(
+  { system, board, uses }: EngineContext,
+  path: Path,
+  compression: { used: boolean },
+): Task<readonly number[]> {
   const { terms, later } = system;
   const { solver, unrolling, depth } = path;
   let group = board.open;
   while (group.length > 0) {
     const goals = group.map((property) => unrolling.property(depth, property));
     const hypotheses = path.before(group.map((property) => later.properties[property]));
-    const { model } = yield* solver.check(hypotheses, goals.map((goal) => terms.not(goal)));
+    const { model } = yield* solver.check(
+      hypotheses,
+      goals.map((goal) => terms.not(goal)),
+    );
     if (!model) break;
     if (uses("compression") && path.forbidRepeats(terms, model)) compression.used = true;
     else group = group.filter((_, i) => model.holds(goals[i]));

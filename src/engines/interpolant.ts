@@ -17,7 +17,11 @@ export interface StateSet {
  * `outside` gives a cube of that set that is not within the given ones, if there is one. The result is `undefined`
  * if the sets meet.
  */
-export function* separate(terms: Terms, a: StateSet, outside: (covered: readonly Cube[]) => Task<Cube | undefined>): Task<Cube[] | undefined> {
+export function* separate(
+  terms: Terms,
+  a: StateSet,
+  outside: (covered: readonly Cube[]) => Task<Cube | undefined>,
+): Task<Cube[] | undefined> {
   const covered: Cube[] = [];
   for (let cube = yield* outside(covered); cube; cube = yield* outside(covered)) {
     let general = yield* missing(a, cube);

@@ -23,10 +23,12 @@ export function* interpolation(context: EngineContext): Task {
 
   for (let reach = 0; ; reach++) {
     const properties = board.open;
-    const violated = (step: number): Term => terms.or(properties.map((property) => terms.not(anywhere.property(step, property))));
+    const violated = (step: number): Term =>
+      terms.or(properties.map((property) => terms.not(anywhere.property(step, property))));
     // Nested, since a run need not go on after its violation.
     let danger = terms.false;
-    for (let step = reach; step >= 0; step--) danger = terms.and([anywhere.constraint(step), terms.or([violated(step), danger])]);
+    for (let step = reach; step >= 0; step--)
+      danger = terms.and([anywhere.constraint(step), terms.or([violated(step), danger])]);
 
     let latest = { property: 0, steps: 0 };
     function* dangerous(covered: readonly Cube[]): Task<Cube | undefined> {
@@ -37,7 +39,8 @@ export function* interpolation(context: EngineContext): Task {
       const property = properties.find((index) => !model.holds(anywhere.property(steps, index))) as number;
       latest = { property, steps };
       let cube = preimages.enabling([system.later.properties[property]], preimages.stepOf(model, anywhere, steps));
-      for (let step = steps - 1; step >= 0; step--) cube = preimages.before(cube, preimages.stepOf(model, anywhere, step));
+      for (let step = steps - 1; step >= 0; step--)
+        cube = preimages.before(cube, preimages.stepOf(model, anywhere, step));
       return cube;
     }
 
@@ -57,7 +60,11 @@ export function* interpolation(context: EngineContext): Task {
         board.post({ kind: "proof", engine: "interpolation", properties, depth: 0, compressed: false });
         break;
       }
-      cubes = yield* separate(terms, { solver: image, assumptions: [anywhere.at(0, newest)], at: (literal) => anywhere.at(1, literal) }, dangerous);
+      cubes = yield* separate(
+        terms,
+        { solver: image, assumptions: [anywhere.at(0, newest)], at: (literal) => anywhere.at(1, literal) },
+        dangerous,
+      );
     }
   }
 }

@@ -13,6 +13,7 @@ export interface Landmark<Run> {
 }
 
 const MOST_KINDS = 50_000;
+const MOST_VALUES = 2_000_000;
 
 /** The first state of each kind that a search has met, and the state in which each number was greatest and least. */
 export class Landmarks<Run> {
@@ -46,7 +47,7 @@ export class Landmarks<Run> {
     });
     const kind = this.kindOf(state);
     if (kinds.has(kind)) return false;
-    if (kinds.size >= MOST_KINDS) {
+    if (kinds.size >= Math.min(MOST_KINDS, MOST_VALUES / state.length)) {
       kinds.clear();
       this.firsts = [];
       this.queue = [];
@@ -70,7 +71,9 @@ export class Landmarks<Run> {
     }
     // Short runs are worth more, since their counterexamples are easier to read.
     const cost = ({ visits, length }: Landmark<Run>): number => visits + Math.log2(length) / 2;
-    const best = [random.pick(firsts), random.pick(firsts), random.pick(firsts)].reduce((a, b) => (cost(b) < cost(a) ? b : a));
+    const best = [random.pick(firsts), random.pick(firsts), random.pick(firsts)].reduce((a, b) =>
+      cost(b) < cost(a) ? b : a,
+    );
     best.visits++;
     return best;
   }
@@ -81,7 +84,10 @@ export class Landmarks<Run> {
     for (const position of this.telling) {
       const value = approximate(state[position]);
       const size = Math.abs(value);
-      hash = Math.imul(hash ^ (Math.sign(value) * (size <= 16 ? Math.ceil(size) : Math.floor(4 * Math.log2(size)) + 1)), 0x2c1b3c6d);
+      hash = Math.imul(
+        hash ^ (Math.sign(value) * (size <= 16 ? Math.ceil(size) : Math.floor(4 * Math.log2(size)) + 1)),
+        0x2c1b3c6d,
+      );
       hash = (hash ^ (hash >>> 15)) + 1;
     }
     return hash & 0x3fffffff;

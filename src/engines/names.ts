@@ -12,7 +12,13 @@ export const DEFAULT_ENGINES = [
   "hulls",
 ] as const;
 
-export const ENGINE_NAMES = [...DEFAULT_ENGINES, "ic3-abstract", "interpolation", "abstraction", "termination"] as const;
+export const ENGINE_NAMES = [
+  ...DEFAULT_ENGINES,
+  "ic3-abstract",
+  "interpolation",
+  "abstraction",
+  "termination",
+] as const;
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
 export const TECHNIQUE_NAMES = [

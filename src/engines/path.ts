@@ -26,7 +26,8 @@ export class Path {
   extendTo(depth: number): void {
     while (this.depth < depth) {
       this.solver.assert(this.unrolling.constraint(++this.depth));
-      if (this.depth >= this.firstLater) for (const fact of this.facts) this.solver.assert(this.unrolling.at(this.depth, fact));
+      if (this.depth >= this.firstLater)
+        for (const fact of this.facts) this.solver.assert(this.unrolling.at(this.depth, fact));
     }
   }
 

@@ -11,9 +11,15 @@ const TURNS_OF_GRACE = 8;
 const WORK_PER_TURN = 40_000;
 
 /** Posts a counterexample that may not be a shortest one, after a moment in which BMC may post one that is. */
-export function* postCounterexample({ board, uses }: EngineContext, engine: string, violated: readonly number[], run: Run): Task {
+export function* postCounterexample(
+  { board, uses }: EngineContext,
+  engine: string,
+  violated: readonly number[],
+  run: Run,
+): Task {
   const { length } = run.steps;
-  const mayBeShorter = (): boolean => violated.some((property) => board.open.includes(property) && board.safeSteps[property] < length - 1);
+  const mayBeShorter = (): boolean =>
+    violated.some((property) => board.open.includes(property) && board.safeSteps[property] < length - 1);
   for (let turn = 0; uses("bmc") && length <= WITHIN_REACH && turn < TURNS_OF_GRACE && mayBeShorter(); turn++) {
     spend(WORK_PER_TURN);
     yield;
@@ -23,7 +29,11 @@ export function* postCounterexample({ board, uses }: EngineContext, engine: stri
 }
 
 /** A run whose later steps start in `cubes`, one after the other, and whose last step violates a property. */
-export function* runThrough({ system, initial, newSolver }: EngineContext, cubes: readonly Cube[], property: number): Task<Run | undefined> {
+export function* runThrough(
+  { system, initial, newSolver }: EngineContext,
+  cubes: readonly Cube[],
+  property: number,
+): Task<Run | undefined> {
   const path = new Path(newSolver(), initial, 1);
   path.extendTo(cubes.length);
   cubes.forEach((cube, i) => {

@@ -3,8 +3,8 @@ import type { Task } from "../base/task";
 import { workSpent } from "../base/work";
 import type { Constant, Term } from "../logic/term";
 import { conjuncts } from "../system/premise";
-import type { System } from "../system/system";
 import { Simulator } from "../system/simulator";
+import type { System } from "../system/system";
 import type { EngineContext } from "./engine";
 import { Landmarks } from "./landmarks";
 import { postCounterexample } from "./refutation";
@@ -36,27 +36,45 @@ export function* randomSearch(context: EngineContext): Task {
   for (let epoch = 0; ; epoch++) {
     const landmarks = new Landmarks<Waypoint>(system, random);
     const leapChance = uses("acceleration") && epoch % 2 === 0 ? 0.2 : 0;
-    for (let left = FIRST_EPOCH * 2 ** (epoch >> 1); left > 0; left--) {
+    for (let left = FIRST_EPOCH * 2 ** Math.min(epoch >> 1, 6); left > 0; left--) {
       yield* excursion(context, simulator, landmarks, random, leapChance);
       yield;
     }
   }
 }
 
-function* excursion(context: EngineContext, simulator: Simulator, landmarks: Landmarks<Waypoint>, random: Random, leapChance: number): Task {
+function* excursion(
+  context: EngineContext,
+  simulator: Simulator,
+  landmarks: Landmarks<Waypoint>,
+  random: Random,
+  leapChance: number,
+): Task {
   const { system, board } = context;
   const longest = Math.min(LONGEST_COUNTEREXAMPLE, Math.floor(MOST_TRACE_VALUES / (1 + system.signals.length)));
   const from = random.chance(0.1) ? undefined : landmarks.pick();
   const patience = random.pick([4, 4, 8, 8, 64]);
   let waypoint = from?.run;
   simulator.start(from?.state, waypoint?.inputs);
-  for (let steps = 0, left = LONGEST_EXCURSION; steps < patience && left-- > 0 && (waypoint?.length ?? 0) < longest && simulator.wander(); steps++) {
+  for (
+    let steps = 0, left = LONGEST_EXCURSION;
+    steps < patience && left-- > 0 && (waypoint?.length ?? 0) < longest && simulator.wander();
+    steps++
+  ) {
     const length = (waypoint?.length ?? 0) + 1;
     const violated = board.open.filter((property) => !simulator.holds(property));
     // A loop with no end in sight is left early, or the run would have no room for anything after it.
-    const leapt = violated.length === 0 && random.chance(leapChance) ? simulator.leap(Math.min(longest - length, 2 ** random.between(4, 22))) : 0;
+    const leapt =
+      violated.length === 0 && random.chance(leapChance)
+        ? simulator.leap(Math.min(longest - length, 2 ** random.between(4, 22)))
+        : 0;
     waypoint = { before: waypoint, inputs: simulator.inputs as Constant[], repeats: 1 + leapt, length: length + leapt };
-    const isNew = landmarks.offer(simulator.state as Constant[], waypoint, waypoint.length, length === 1 ? FAR : nearest(simulator.observation(), board.open));
+    const isNew = landmarks.offer(
+      simulator.state as Constant[],
+      waypoint,
+      waypoint.length,
+      length === 1 ? FAR : nearest(simulator.observation(), board.open),
+    );
     if (isNew) steps = 0;
     if (violated.length === 0) continue;
     const run = { steps: shrink(simulator, expand(waypoint), violated), functions: new Map() };

@@ -103,5 +103,7 @@ export type Dependency = Stream | string;
 
 /** Everything that a value comes from directly. */
 export function dependencies(item: Dependency): Dependency[] {
-  return typeof item === "string" ? [] : [...reads(item), ...choicesOf(item).flatMap((choice) => choice.function ?? [])];
+  return typeof item === "string"
+    ? []
+    : [...reads(item), ...choicesOf(item).flatMap((choice) => choice.function ?? [])];
 }

@@ -25,7 +25,11 @@ const FALSE: FlatExpression = { kind: "constant", value: false, type: BOOL };
 const TRUE: FlatExpression = { kind: "constant", value: true, type: BOOL };
 
 const read = (stream: Stream): FlatExpression => ({ kind: "stream", stream });
-const apply = (operator: Operator, ...operands: FlatExpression[]): FlatExpression => ({ kind: "operation", operator, operands });
+const apply = (operator: Operator, ...operands: FlatExpression[]): FlatExpression => ({
+  kind: "operation",
+  operator,
+  operands,
+});
 
 /** Inlines every call of `main`. */
 export function flatten(main: Node): FlatNode {
@@ -35,7 +39,9 @@ export function flatten(main: Node): FlatNode {
 
 function refuseOversize(main: Node): void {
   const calls = ({ body }: Node): Node[] =>
-    typeof body === "string" ? [] : body.equations.flatMap((equation) => (equation.kind === "call" ? [equation.callee] : []));
+    typeof body === "string"
+      ? []
+      : body.equations.flatMap((equation) => (equation.kind === "call" ? [equation.callee] : []));
   const sizes = new Map<Node, number>();
   for (const [node] of components([main], calls)) {
     const variables = [...node.inputs, ...node.outputs, ...(typeof node.body === "string" ? [] : node.body.locals)];
@@ -143,10 +149,14 @@ class Flattener {
       this.call(instance, call, counts.get(name) === 1 ? name : `${name}#${seen.get(name)}`);
     }
     for (const equation of body.equations) {
-      if (equation.kind !== "call") required(instance.streams, equation.target).definition = this.definition(instance, equation);
+      if (equation.kind !== "call")
+        required(instance.streams, equation.target).definition = this.definition(instance, equation);
     }
-    for (const assertion of instance.path ? body.assertions : [...body.assertions, ...body.constantInputs]) this.assertions.push(this.condition(instance, assertion));
-    for (const property of instance.path ? [...body.properties, ...body.inputRanges, ...body.constantInputs] : body.properties) {
+    for (const assertion of instance.path ? body.assertions : [...body.assertions, ...body.constantInputs])
+      this.assertions.push(this.condition(instance, assertion));
+    for (const property of instance.path
+      ? [...body.properties, ...body.inputRanges, ...body.constantInputs]
+      : body.properties) {
       const condition = this.condition(instance, property);
       this.properties.push({ ...condition, name: this.propertyNames.take(condition.name) });
     }
@@ -169,11 +179,23 @@ class Flattener {
     if (typeof callee.body === "string") {
       results = callee.outputs.map((output) => {
         const label = callee.outputs.length === 1 ? callee.name : `${callee.name}.${output.name}`;
-        const choice = this.choice(caller, label, output.type, span, callee.body === "function" ? label : undefined, true);
+        const choice = this.choice(
+          caller,
+          label,
+          output.type,
+          span,
+          callee.body === "function" ? label : undefined,
+          true,
+        );
         return { kind: "choice", choice, operands: choice.function ? operands : [] };
       });
     } else {
-      const { streams } = this.instantiate(callee, `${caller.path}${name}.`, this.tick(caller, clock), this.reset(caller, resets));
+      const { streams } = this.instantiate(
+        callee,
+        `${caller.path}${name}.`,
+        this.tick(caller, clock),
+        this.reset(caller, resets),
+      );
       for (const [i, input] of callee.inputs.entries()) define(required(streams, input), operands[i]);
       results = callee.outputs.map((output) => read(required(streams, output)));
     }
@@ -182,7 +204,9 @@ class Flattener {
 
   private condition(instance: Instance, { name, variable, span, generated }: Condition): FlatCondition {
     const source = required(instance.streams, variable);
-    const stream = source.tick ? this.boolean("~holds", span, apply("if", read(source.tick), read(source), TRUE)) : source;
+    const stream = source.tick
+      ? this.boolean("~holds", span, apply("if", read(source.tick), read(source), TRUE))
+      : source;
     return { name: instance.path + name, stream, span, inCallee: instance.path !== "", generated };
   }
 
@@ -202,7 +226,12 @@ class Flattener {
     const operands = source.operands.map((operand) => this.expression(instance, operand));
     const second = operands[1];
     if (operator === "select" && second.kind !== "constant") {
-      return { kind: "operation", operator, operands, unspecified: this.choice(instance, "index", withoutRanges(type), span) };
+      return {
+        kind: "operation",
+        operator,
+        operands,
+        unspecified: this.choice(instance, "index", withoutRanges(type), span),
+      };
     }
     if (/^(\/|div|mod)$/.test(operator) && (second.kind !== "constant" || second.value === 0)) {
       const label = `${operator === "/" ? "divide" : operator}-by-zero`;
@@ -212,11 +241,23 @@ class Flattener {
   }
 
   /** Splits the cases in halves, so that the depth of the result is logarithmic in their number. */
-  private merge(instance: Instance, selector: Stream, branches: (Expression & { kind: "merge" })["branches"]): FlatExpression {
+  private merge(
+    instance: Instance,
+    selector: Stream,
+    branches: (Expression & { kind: "merge" })["branches"],
+  ): FlatExpression {
     if (branches.length === 1) return this.expression(instance, branches[0].result);
     const half = branches.length >> 1;
     const { value } = branches[half - 1];
-    const inFirstHalf = half === 1 ? this.selects(selector, value) : apply("<=", read(selector), { kind: "constant", value, type: selector.type });
-    return apply("if", inFirstHalf, this.merge(instance, selector, branches.slice(0, half)), this.merge(instance, selector, branches.slice(half)));
+    const inFirstHalf =
+      half === 1
+        ? this.selects(selector, value)
+        : apply("<=", read(selector), { kind: "constant", value, type: selector.type });
+    return apply(
+      "if",
+      inFirstHalf,
+      this.merge(instance, selector, branches.slice(0, half)),
+      this.merge(instance, selector, branches.slice(half)),
+    );
   }
 }

@@ -19,7 +19,9 @@ export function schedule(node: FlatNode): FlatNode {
 function cutsFor(knot: readonly Stream[]): Stream[] {
   const readers = new Map<Stream, number>();
   for (const stream of knot.flatMap(needs)) readers.set(stream, (readers.get(stream) ?? 0) + 1);
-  const candidates = knot.filter(({ declared }) => declared).sort((a, b) => (readers.get(b) ?? 0) - (readers.get(a) ?? 0));
+  const candidates = knot
+    .filter(({ declared }) => declared)
+    .sort((a, b) => (readers.get(b) ?? 0) - (readers.get(a) ?? 0));
   return candidates.slice(0, Math.ceil(candidates.length / 64));
 }
 
@@ -30,12 +32,27 @@ function constrain(node: FlatNode, cyclic: readonly Stream[]): FlatNode {
     if (definition.kind !== "define") continue;
     const choice: Choice = { name: `${name}@cycle`, type, span, function: undefined };
     stream.definition = { kind: "define", value: { kind: "choice", choice, operands: [] } };
-    let value: FlatExpression = { kind: "operation", operator: "=", operands: [{ kind: "stream", stream }, definition.value] };
+    let value: FlatExpression = {
+      kind: "operation",
+      operator: "=",
+      operands: [{ kind: "stream", stream }, definition.value],
+    };
     if (tick) {
-      const operands: FlatExpression[] = [{ kind: "stream", stream: tick }, value, { kind: "constant", value: true, type: BOOL }];
+      const operands: FlatExpression[] = [
+        { kind: "stream", stream: tick },
+        value,
+        { kind: "constant", value: true, type: BOOL },
+      ];
       value = { kind: "operation", operator: "if", operands };
     }
-    const solved: Stream = { ...stream, name: "~solved", type: BOOL, declared: false, tick: undefined, definition: { kind: "define", value } };
+    const solved: Stream = {
+      ...stream,
+      name: "~solved",
+      type: BOOL,
+      declared: false,
+      tick: undefined,
+      definition: { kind: "define", value },
+    };
     streams.push(solved);
     choices.push(choice);
     assertions.push({ name: `the equation of ${name}`, stream: solved, span, inCallee: false });

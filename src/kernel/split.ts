@@ -25,7 +25,12 @@ export function split(node: FlatNode, properties: readonly FlatCondition[]): Par
   for (const stream of node.streams.filter((candidate) => needed.has(candidate))) {
     const { definition } = stream;
     const free = definition.kind === "input" || choicesOf(stream).length > 0;
-    if (definition.kind === "pre" || (free && constrained.has(stream)) || dependencies(stream).some((item) => linking.has(item))) linking.add(stream);
+    if (
+      definition.kind === "pre" ||
+      (free && constrained.has(stream)) ||
+      dependencies(stream).some((item) => linking.has(item))
+    )
+      linking.add(stream);
   }
   for (const stream of linking) {
     for (const other of dependencies(stream).filter((item) => linking.has(item))) {
@@ -40,7 +45,8 @@ export function split(node: FlatNode, properties: readonly FlatCondition[]): Par
   for (const property of properties) {
     const key = linking.has(property.stream) ? property.stream : "stateless";
     if (!groupOf.has(key)) {
-      for (const item of reachable<Dependency>([key], (member) => neighbours.get(member) ?? [])) groupOf.set(item, count % MOST_PARTS);
+      for (const item of reachable<Dependency>([key], (member) => neighbours.get(member) ?? []))
+        groupOf.set(item, count % MOST_PARTS);
       count++;
     }
     (groups[groupOf.get(key) as number] ??= []).push(property);
@@ -51,7 +57,15 @@ export function split(node: FlatNode, properties: readonly FlatCondition[]): Par
     const kept = reachable<Dependency>(streamsOf([...members, ...assertions]), dependencies);
     const among = (streams: readonly Stream[]): Stream[] => streams.filter((stream) => kept.has(stream));
     const { inputs, outputs, locals, streams } = node;
-    const part = { ...node, inputs: among(inputs), outputs: among(outputs), locals: among(locals), streams: among(streams), assertions, properties: members };
+    const part = {
+      ...node,
+      inputs: among(inputs),
+      outputs: among(outputs),
+      locals: among(locals),
+      streams: among(streams),
+      assertions,
+      properties: members,
+    };
     return { node: part, properties: members };
   });
 }

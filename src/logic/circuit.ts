@@ -10,7 +10,14 @@ const AT_MOST = 3;
 const EQUALS = 4;
 const SUM = 5;
 const OTHER = 6;
-const OPCODES: Partial<Record<Term["op"], number>> = { not: NOT, and: AND, ite: ITE, "<=": AT_MOST, "=": EQUALS, sum: SUM };
+const OPCODES: Partial<Record<Term["op"], number>> = {
+  not: NOT,
+  and: AND,
+  ite: ITE,
+  "<=": AT_MOST,
+  "=": EQUALS,
+  sum: SUM,
+};
 
 /** Terms compiled to straight-line code over numbered slots, for evaluating them many times, exactly. */
 export class Circuit {
@@ -47,9 +54,13 @@ export class Circuit {
   /** Which affine piece the latest run was in: on which side of each comparison, and at which value of each `floor`. */
   piece(): Constant[] {
     const { values, terms } = this;
-    this.tests ??= [...terms.keys()].filter((slot) => isComparison(terms[slot]) || terms[slot].op === "floor").map((slot) => [slot, this.slot(terms[slot].args[0])]);
+    this.tests ??= [...terms.keys()]
+      .filter((slot) => isComparison(terms[slot]) || terms[slot].op === "floor")
+      .map((slot) => [slot, this.slot(terms[slot].args[0])]);
     spend(this.tests.length);
-    return this.tests.map(([slot, operand]) => (terms[slot].op === "=" ? compare(values[operand] as Rational, terms[slot].value as Rational) : values[slot]));
+    return this.tests.map(([slot, operand]) =>
+      terms[slot].op === "=" ? compare(values[operand] as Rational, terms[slot].value as Rational) : values[slot],
+    );
   }
 
   /** Computes every slot from those of the variables. */
@@ -83,7 +94,8 @@ export class Circuit {
         case SUM: {
           const { coefficients, value } = terms[slot];
           let total = value as Rational;
-          for (let i = first; i < at; i++) total = add(total, multiply(coefficients[i - first], values[code[i]] as Rational));
+          for (let i = first; i < at; i++)
+            total = add(total, multiply(coefficients[i - first], values[code[i]] as Rational));
           values[slot] = total;
           break;
         }

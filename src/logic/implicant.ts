@@ -96,7 +96,11 @@ export class Implicant {
       if (linears.has(term)) continue;
       if (op === "ite") this.fix(args[0]);
       const known = parts.map((part) => linears.get(part) as Linear);
-      const sum = (): Linear => known.reduce((total, part, i) => addScaled(total, term.coefficients[i], part), linearConstant(term.value as Rational));
+      const sum = (): Linear =>
+        known.reduce(
+          (total, part, i) => addScaled(total, term.coefficients[i], part),
+          linearConstant(term.value as Rational),
+        );
       linears.set(term, op === "ite" ? known[0] : op === "sum" ? sum() : linearOf(term));
     }
     return linears.get(root) as Linear;

@@ -29,7 +29,8 @@ export function evaluateOperator(term: Term, args: readonly Constant[], function
       return related(term.op, a, term.value as Q.Rational);
     case "sum": {
       let total = term.value as Q.Rational;
-      for (let i = 0; i < args.length; i++) total = Q.add(total, Q.multiply(term.coefficients[i], args[i] as Q.Rational));
+      for (let i = 0; i < args.length; i++)
+        total = Q.add(total, Q.multiply(term.coefficients[i], args[i] as Q.Rational));
       return total;
     }
     case "*":
@@ -73,7 +74,8 @@ export class Model {
       const { op, args } = term;
       const done = results.length - starts[starts.length - 1];
       const last = results[results.length - 1];
-      const decided = done === args.length || (op === "ite" && done === 2) || (op === "and" && done > 0 && last === false);
+      const decided =
+        done === args.length || (op === "ite" && done === 2) || (op === "and" && done > 0 && last === false);
       if (!decided) {
         const arg = args[op === "ite" && done === 1 && !last ? 2 : done];
         const value = arg.op === "constant" ? arg.value : values.get(arg);
@@ -85,7 +87,12 @@ export class Model {
         continue;
       }
       const start = starts.pop() as number;
-      const value = op === "ite" || op === "and" ? last : op === "not" ? !last : evaluateOperator(term, results.slice(start), this.functions);
+      const value =
+        op === "ite" || op === "and"
+          ? last
+          : op === "not"
+            ? !last
+            : evaluateOperator(term, results.slice(start), this.functions);
       values.set(term, value);
       path.pop();
       if (path.length === 0) return value;

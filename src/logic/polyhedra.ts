@@ -31,7 +31,9 @@ function combined(a: Vector, factor: Rational, b: Vector): Vector {
 
 /** The vectors whose product is nonnegative with each ray of a cone and zero with each line. */
 function dual(cone: Cone, dimension: number): Cone | undefined {
-  let lines: Vector[] = Array.from({ length: dimension }, (_, i) => Array.from({ length: dimension }, (_, j) => (i === j ? 1 : 0)));
+  let lines: Vector[] = Array.from({ length: dimension }, (_, i) =>
+    Array.from({ length: dimension }, (_, j) => (i === j ? 1 : 0)),
+  );
   /** With each ray, the set of the constraints so far that it lies on. */
   let rays: { vector: Vector; tight: bigint }[] = [];
   const constraints = [...cone.lines, ...cone.lines.map((line) => line.map(negate)), ...cone.rays];
@@ -40,20 +42,29 @@ function dual(cone: Cone, dimension: number): Cone | undefined {
     const crossing = lines.find((line) => dot(line, constraint) !== 0);
     if (crossing) {
       const slope = dot(crossing, constraint);
-      const flattened = (vector: Vector): Vector => combined(vector, negate(divide(dot(vector, constraint), slope)), crossing);
+      const flattened = (vector: Vector): Vector =>
+        combined(vector, negate(divide(dot(vector, constraint), slope)), crossing);
       lines = lines.filter((line) => line !== crossing).map(flattened);
       rays = rays.map(({ vector, tight }) => ({ vector: flattened(vector), tight: tight | bit }));
       rays.push({ vector: sign(slope) > 0 ? crossing : crossing.map(negate), tight: bit - 1n });
       continue;
     }
     const sided = rays.map((ray) => ({ ...ray, product: dot(ray.vector, constraint) }));
-    rays = sided.filter(({ product }) => sign(product) >= 0).map(({ vector, tight, product }) => ({ vector, tight: product === 0 ? tight | bit : tight }));
+    rays = sided
+      .filter(({ product }) => sign(product) >= 0)
+      .map(({ vector, tight, product }) => ({ vector, tight: product === 0 ? tight | bit : tight }));
     for (const inside of sided.filter(({ product }) => sign(product) > 0)) {
       for (const outside of sided.filter(({ product }) => sign(product) < 0)) {
         spend(2 * sided.length);
         const common = inside.tight & outside.tight;
-        const adjacent = sided.every((other) => other === inside || other === outside || (other.tight & common) !== common);
-        if (adjacent) rays.push({ vector: combined(outside.vector, negate(divide(outside.product, inside.product)), inside.vector), tight: common | bit });
+        const adjacent = sided.every(
+          (other) => other === inside || other === outside || (other.tight & common) !== common,
+        );
+        if (adjacent)
+          rays.push({
+            vector: combined(outside.vector, negate(divide(outside.product, inside.product)), inside.vector),
+            tight: common | bit,
+          });
       }
       if (rays.length > MOST_RAYS) return undefined;
     }
@@ -70,9 +81,14 @@ export function convexHull(p: readonly Constraint[], q: readonly Constraint[]): 
   const dimension = variables.length + 1;
   // A point x is the ray (1, x), and `linear <= 0` is the vector of `-linear`.
   const vectorOf = ({ linear }: Constraint): Vector =>
-    [linear.constant, ...variables.map((variable) => linear.coefficients[linear.terms.indexOf(variable)] ?? 0)].map(negate);
+    [linear.constant, ...variables.map((variable) => linear.coefficients[linear.terms.indexOf(variable)] ?? 0)].map(
+      negate,
+    );
   const generators = [p, q].map((constraints) => {
-    const rays = [[1, ...variables.map(() => 0)], ...constraints.filter(({ relation }) => relation !== "=").map(vectorOf)];
+    const rays = [
+      [1, ...variables.map(() => 0)],
+      ...constraints.filter(({ relation }) => relation !== "=").map(vectorOf),
+    ];
     return dual({ rays, lines: constraints.filter(({ relation }) => relation === "=").map(vectorOf) }, dimension);
   });
   const [a, b] = generators;
@@ -81,13 +97,23 @@ export function convexHull(p: readonly Constraint[], q: readonly Constraint[]): 
 
   const staysClear = (face: Vector, { rays }: Cone, constraints: readonly Constraint[]): boolean => {
     const touching = rays.filter((ray) => dot(ray, face) === 0);
-    const excluded = (constraint: Constraint): boolean => constraint.relation === "<" && touching.every((ray) => dot(ray, vectorOf(constraint)) === 0);
+    const excluded = (constraint: Constraint): boolean =>
+      constraint.relation === "<" && touching.every((ray) => dot(ray, vectorOf(constraint)) === 0);
     return touching.every((ray) => ray[0] === 0) || constraints.some(excluded);
   };
   const faces = [...hull.rays, ...hull.lines, ...hull.lines.map((line) => line.map(negate))];
   return faces.flatMap((face): Constraint[] => {
     const terms: Term[] = variables.filter((_, i) => face[i + 1] !== 0);
-    const linear = { terms, coefficients: face.slice(1).filter((value) => value !== 0).map(negate), constant: negate(face[0]) };
-    return terms.length === 0 ? [] : [{ linear, relation: staysClear(face, a, p) && staysClear(face, b, q) ? "<" : "<=" }];
+    const linear = {
+      terms,
+      coefficients: face
+        .slice(1)
+        .filter((value) => value !== 0)
+        .map(negate),
+      constant: negate(face[0]),
+    };
+    return terms.length === 0
+      ? []
+      : [{ linear, relation: staysClear(face, a, p) && staysClear(face, b, q) ? "<" : "<=" }];
   });
 }

@@ -25,7 +25,12 @@ export function importTerms(terms: Terms, { table, roots }: PortableTerms): Term
   const built: Term[] = [];
   for (const [op, sort, args, coefficients, value, name] of table) {
     const shape = { op, sort, coefficients: coefficients.map(revive), value: revive(value), name };
-    built.push(terms.rebuild(shape, args.map((position) => built[position])));
+    built.push(
+      terms.rebuild(
+        shape,
+        args.map((position) => built[position]),
+      ),
+    );
   }
   return roots.map((position) => built[position]);
 }

@@ -28,7 +28,14 @@ export class TermTable {
   private buckets = new Array<Term | undefined>(1024).fill(undefined);
   private count = 0;
 
-  intern(op: Op, sort: Sort, args: readonly Term[], coefficients: readonly Rational[], value: Constant, name: string): Term {
+  intern(
+    op: Op,
+    sort: Sort,
+    args: readonly Term[],
+    coefficients: readonly Rational[],
+    value: Constant,
+    name: string,
+  ): Term {
     spend(8 + args.length);
     let hash = mix(op.charCodeAt(0) + op.length + hashText(name), hashConstant(value));
     for (let i = 0; i < args.length; i++) hash = mix(hash, args[i].id);
@@ -39,11 +46,25 @@ export class TermTable {
       if (term.hash !== hash || term.op !== op || term.sort !== sort || term.name !== name) continue;
       if (term.args.length !== args.length || !sameConstant(term.value, value)) continue;
       let i = 0;
-      while (i < args.length && args[i] === term.args[i] && (op !== "sum" || equal(coefficients[i], term.coefficients[i]))) i++;
+      while (
+        i < args.length &&
+        args[i] === term.args[i] &&
+        (op !== "sum" || equal(coefficients[i], term.coefficients[i]))
+      )
+        i++;
       if (i === args.length) return term;
     }
     // Arrays grown by `push` keep spare room, which a copy drops.
-    const term = new Term(this.count++, hash, op, sort, args.slice(), op === "sum" ? coefficients.slice() : coefficients, value, name);
+    const term = new Term(
+      this.count++,
+      hash,
+      op,
+      sort,
+      args.slice(),
+      op === "sum" ? coefficients.slice() : coefficients,
+      value,
+      name,
+    );
     term.nextInBucket = this.buckets[slot];
     this.buckets[slot] = term;
     if (this.count > this.buckets.length) this.grow();

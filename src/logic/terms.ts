@@ -110,7 +110,11 @@ export class Terms {
     if (terms.length === 0) return this.constant(related(relation, constant, 0));
     const normal = normalComparison(coefficients, constant, relation, terms.every(isIntegral));
     if (!normal) return this.false;
-    const atom = this.atom(normal.relation, this.sum({ terms, coefficients: normal.coefficients, constant: 0 }), normal.bound);
+    const atom = this.atom(
+      normal.relation,
+      this.sum({ terms, coefficients: normal.coefficients, constant: 0 }),
+      normal.bound,
+    );
     return normal.negated ? this.not(atom) : atom;
   }
 

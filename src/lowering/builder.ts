@@ -4,7 +4,14 @@ import type { Operator } from "../base/operators";
 import type { Span } from "../base/source";
 import { BOOL, type Type, withoutRanges } from "../base/types";
 import { spend } from "../base/work";
-import { type Clock, DEEPEST_EXPRESSION, type Equation, type Expression, typeOf, type Variable } from "../kernel/kernel";
+import {
+  type Clock,
+  DEEPEST_EXPRESSION,
+  type Equation,
+  type Expression,
+  typeOf,
+  type Variable,
+} from "../kernel/kernel";
 
 /** Where an expression is computed, and the source text that it comes from. */
 export interface Site {
@@ -117,7 +124,12 @@ export class Builder {
     const [flag] = this.once("guarded first", site, () => {
       const [now, waiting] = [this.fresh(BOOL, site), this.fresh(BOOL, site)];
       this.define(waiting, this.choose(read(guard), boolean(false), read(now), site));
-      return [this.define(now, this.choose(this.unguardedFirst(site), boolean(true), this.unguardedPre(waiting, BOOL, site), site))];
+      return [
+        this.define(
+          now,
+          this.choose(this.unguardedFirst(site), boolean(true), this.unguardedPre(waiting, BOOL, site), site),
+        ),
+      ];
     });
     return read(flag);
   }
@@ -127,7 +139,12 @@ export class Builder {
     if (value.kind === "constant") return value;
     // With one past for each variable, `pre` passes through operators to the variables.
     if (value.kind === "operation") {
-      return this.apply(value.operator, value.operands.map((operand) => this.pre(operand, site)), value.type, site);
+      return this.apply(
+        value.operator,
+        value.operands.map((operand) => this.pre(operand, site)),
+        value.type,
+        site,
+      );
     }
     const source = this.name(value, site);
     const make = (): Variable[] => [this.name(this.delay(source, source.type, site), site)];

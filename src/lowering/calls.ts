@@ -37,14 +37,20 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
     const reset = (flag: Expression): Variable =>
       source.activation === "always"
         ? builder.name(flag, parts.restartSite)
-        : builder.name(sample(guard && parts.condition ? builder.apply("and", [parts.condition, flag], BOOL, site) : flag), { clock, span });
+        : builder.name(
+            sample(guard && parts.condition ? builder.apply("and", [parts.condition, flag], BOOL, site) : flag),
+            { clock, span },
+          );
     const resets = parts.restart ? [reset(parts.restart)] : [];
     const make = (): Variable[] => {
-      const targets = callee.outputs.map(({ type }, i) => builder.fresh(type, { clock: sampledBy ? clock : parts.resultClocks[i], span }));
+      const targets = callee.outputs.map(({ type }, i) =>
+        builder.fresh(type, { clock: sampledBy ? clock : parts.resultClocks[i], span }),
+      );
       builder.equations.push({ kind: "call", targets, callee, args, clock, resets, span });
       return targets;
     };
-    const key = (): string => [callee.name, args.length, ...[...args, ...resets.map(read)].map((arg) => builder.keyOf(arg))].join(" ");
+    const key = (): string =>
+      [callee.name, args.length, ...[...args, ...resets.map(read)].map((arg) => builder.keyOf(arg))].join(" ");
     return (callee.body === "arbitrary" ? make() : builder.sharing(key, { clock, span }, make)).map(read);
   };
 
@@ -57,8 +63,15 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
     const previous = builder.unguardedPre(result, result.type, site);
     return builder.choose(builder.unguardedFirst(site), fallback, previous, site);
   };
-  const completed = (results: Expression[], select: (active: Expression, idle: Expression) => Expression): Expression[] => {
-    const key = (): string => [source.activation, ...[parts.condition as Expression, ...results, ...defaults].map((part) => builder.keyOf(part))].join(" ");
+  const completed = (
+    results: Expression[],
+    select: (active: Expression, idle: Expression) => Expression,
+  ): Expression[] => {
+    const key = (): string =>
+      [
+        source.activation,
+        ...[parts.condition as Expression, ...results, ...defaults].map((part) => builder.keyOf(part)),
+      ].join(" ");
     const make = (): Variable[] =>
       results.map((active, i) => {
         const result = builder.fresh(dialect.sharedPast ? source.types[i] : withoutRanges(source.types[i]), site);
@@ -76,6 +89,13 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
   const running = { variable: selector, value: true };
   return completed(instance([...site.clock, running], undefined, running), (active, operand) => {
     const idle: Expression = { kind: "when", operand, sampler: { variable: selector, value: false } };
-    return { kind: "merge", selector, branches: [{ value: true, result: active }, { value: false, result: idle }] };
+    return {
+      kind: "merge",
+      selector,
+      branches: [
+        { value: true, result: active },
+        { value: false, result: idle },
+      ],
+    };
   });
 }

@@ -48,7 +48,9 @@ export function lowerIfBlocks(unit: Unit, clocks: Clocks): Unit {
   const body = unit.body.flatMap((statement): Statement[] => {
     if (statement.kind !== "if") return [statement];
     const { span } = statement;
-    return [...valuesOf([statement])].map(([target, value]): Equation => ({ kind: "equation", targets: [target], value, span }));
+    return [...valuesOf([statement])].map(
+      ([target, value]): Equation => ({ kind: "equation", targets: [target], value, span }),
+    );
   });
   return { ...unit, locals, body: [...body, ...named] };
 }

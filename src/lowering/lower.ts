@@ -29,7 +29,8 @@ export function lower(roots: readonly Node[], clocks: Clocks, dialect: Dialect):
   };
   for (const unit of units) {
     plain.set(unit.node, normalise(unit, false, context));
-    if (dialect.guardedCondact && !roots.every((root) => root === unit.node)) guarded.set(unit.node, normalise(unit, true, context));
+    if (dialect.guardedCondact && !roots.every((root) => root === unit.node))
+      guarded.set(unit.node, normalise(unit, true, context));
   }
   return roots.map((root) => required(plain, root));
 }
@@ -40,11 +41,19 @@ function argumentTypes(units: readonly Unit[]): Map<Variable, Type> {
     if (expression.kind !== "call") return;
     expression.callee.inputs.forEach((input, i) => {
       const type = expression.operands[0].types[i];
-      types.set(input, join(type, cached(types, input, () => type)));
+      types.set(
+        input,
+        join(
+          type,
+          cached(types, input, () => type),
+        ),
+      );
     });
   };
   for (const { body } of units) {
-    forEachStatement(body, (statement) => foldTree(statement.kind === "equation" ? statement.value : statement.condition, visit));
+    forEachStatement(body, (statement) =>
+      foldTree(statement.kind === "equation" ? statement.value : statement.condition, visit),
+    );
   }
   return types;
 }

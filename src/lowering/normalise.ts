@@ -44,7 +44,9 @@ class Normaliser {
   run(): Node {
     const { builder, assertions, properties } = this;
     const { node, body } = this.unit;
-    const [inputs, outputs, locals] = [node.inputs, node.outputs, this.unit.locals].map((group) => group.map((v) => this.variable(v)));
+    const [inputs, outputs, locals] = [node.inputs, node.outputs, this.unit.locals].map((group) =>
+      group.map((v) => this.variable(v)),
+    );
     const allInputs = builder.guard ? [builder.guard, ...inputs] : inputs;
     const signature = { name: node.name, span: node.span, inputs: allInputs, outputs };
     if (!node.body) return { ...signature, body: node.stateless ? "function" : "arbitrary" };
@@ -52,11 +54,14 @@ class Normaliser {
     const rangeChecks: Condition[] = [];
     for (const statement of body) {
       if (statement.kind === "equation") for (const check of this.equation(statement)) rangeChecks.push(check);
-      else if (statement.kind === "assert") assertions.push(this.condition(spanText(statement.span), statement.condition));
+      else if (statement.kind === "assert")
+        assertions.push(this.condition(spanText(statement.span), statement.condition));
       else if (statement.kind === "property") properties.push(this.condition(statement.name, statement.condition));
     }
     const { argumentTypes } = this.context;
-    const inputRanges = node.inputs.flatMap((input, i) => this.checkRange(inputs[i], argumentTypes.get(input) ?? input.type));
+    const inputRanges = node.inputs.flatMap((input, i) =>
+      this.checkRange(inputs[i], argumentTypes.get(input) ?? input.type),
+    );
     const constantInputs = inputs.filter((_, i) => node.inputs[i].constant).map((input) => this.constancy(input));
     return {
       ...signature,
@@ -73,7 +78,13 @@ class Normaliser {
 
   private variable(source: checked.Variable): Variable {
     const { name, type, role, span } = source;
-    return cached(this.variables, source, () => ({ name, type, role, span, clock: this.clock(this.context.clocks.ofVariable(source)) }));
+    return cached(this.variables, source, () => ({
+      name,
+      type,
+      role,
+      span,
+      clock: this.clock(this.context.clocks.ofVariable(source)),
+    }));
   }
 
   private sampler({ variable, value }: checked.Sampler): Sampler {
@@ -101,14 +112,21 @@ class Normaliser {
   }
 
   private condition(name: string, source: checked.Expression): Condition {
-    return this.whileRunning({ name, variable: this.builder.name(this.streams(source)[0], this.site(source)), span: source.span });
+    return this.whileRunning({
+      name,
+      variable: this.builder.name(this.streams(source)[0], this.site(source)),
+      span: source.span,
+    });
   }
 
   private whileRunning(condition: Condition): Condition {
     const { builder } = this;
     const { variable } = condition;
     if (!builder.guard) return condition;
-    return { ...condition, variable: builder.name(builder.apply("=>", [read(builder.guard), read(variable)], BOOL, variable), variable) };
+    return {
+      ...condition,
+      variable: builder.name(builder.apply("=>", [read(builder.guard), read(variable)], BOOL, variable), variable),
+    };
   }
 
   private constancy(input: Variable): Condition {
@@ -126,7 +144,8 @@ class Normaliser {
     const { builder } = this;
     const { types } = source;
     const [first, second, third] = operands;
-    const each = (make: (i: number, site: Site) => Expression): Expression[] => types.map((_, i) => make(i, this.site(source, i)));
+    const each = (make: (i: number, site: Site) => Expression): Expression[] =>
+      types.map((_, i) => make(i, this.site(source, i)));
     switch (source.kind) {
       case "constant":
         return [{ kind: "constant", value: source.value, type: types[0] }];
@@ -149,11 +168,19 @@ class Normaliser {
       case "fby":
         return each((i, site) => this.arrow(first[i], builder.pre(second[i], site), types[i], site));
       case "when":
-        return each((i, site) => builder.shallow({ kind: "when", operand: first[i], sampler: this.sampler(source.sampler) }, [first[i]], site));
+        return each((i, site) =>
+          builder.shallow({ kind: "when", operand: first[i], sampler: this.sampler(source.sampler) }, [first[i]], site),
+        );
       case "current":
         return each((i, site) => this.current(first[i], this.site(source.operands[0], i).clock, types[i], site));
       case "merge":
-        return each((i, site) => this.merge(this.variable(source.selector), operands.map((branch) => branch[i]), site));
+        return each((i, site) =>
+          this.merge(
+            this.variable(source.selector),
+            operands.map((branch) => branch[i]),
+            site,
+          ),
+        );
       case "call":
         return this.call(source, operands);
     }
@@ -163,7 +190,9 @@ class Normaliser {
     const site = this.site(source);
     // Only `=` and `<>` apply to lists, which they compare as tuples.
     const single = (streams: Expression[], i: number): Expression =>
-      streams.length === 1 ? streams[0] : this.builder.apply("compose", streams, { kind: "tuple", parts: source.operands[i].types }, site);
+      streams.length === 1
+        ? streams[0]
+        : this.builder.apply("compose", streams, { kind: "tuple", parts: source.operands[i].types }, site);
     return this.builder.apply(source.operator, operands.map(single), source.types[0], site);
   }
 
@@ -193,7 +222,8 @@ class Normaliser {
     const latest = builder.fresh(withoutRanges(type), site);
     const operand = builder.pre(read(latest), site);
     const results = casesOf(selector.type).map(
-      (value): Expression => (value === selected ? sampled : { kind: "when", operand, sampler: { variable: selector, value } }),
+      (value): Expression =>
+        value === selected ? sampled : { kind: "when", operand, sampler: { variable: selector, value } },
     );
     return read(builder.define(latest, this.merge(selector, results, site)));
   }

@@ -6,14 +6,18 @@ import { type Builder, read, type Site } from "./builder";
 /** The property that a stream stays within the subranges of its type, if it has any. Ranges are never assumed. */
 export function rangeCheck(builder: Builder, value: Variable): Condition[] {
   const { name, type, span } = value;
-  const ranged = scalarsOf(type, name).filter(({ type }) => type.kind === "int" && (type.low ?? type.high) !== undefined);
+  const ranged = scalarsOf(type, name).filter(
+    ({ type }) => type.kind === "int" && (type.low ?? type.high) !== undefined,
+  );
   if (ranged.length === 0) return [];
   const site: Site = { clock: value.clock, span };
   const number = (n: Rational): Expression => ({ kind: "constant", value: n, type: INT });
 
   const bounds = (part: Expression, partType: Type): Expression[] => {
     if (!isScalar(partType)) {
-      return partsOf(partType).flatMap((inner, i) => bounds(builder.apply("select", [part, number(i)], inner, site), inner));
+      return partsOf(partType).flatMap((inner, i) =>
+        bounds(builder.apply("select", [part, number(i)], inner, site), inner),
+      );
     }
     if (partType.kind !== "int") return [];
     const { low, high } = partType;
@@ -23,5 +27,12 @@ export function rangeCheck(builder: Builder, value: Variable): Condition[] {
     ];
   };
   const all = bounds(read(value), type).reduce((a, b) => builder.apply("and", [a, b], BOOL, site));
-  return [{ name: `${name} in ${type.kind === "int" ? formatRange(type) : "range"}`, variable: builder.name(all, site), span, generated: true }];
+  return [
+    {
+      name: `${name} in ${type.kind === "int" ? formatRange(type) : "range"}`,
+      variable: builder.name(all, site),
+      span,
+      generated: true,
+    },
+  ];
 }

@@ -5,11 +5,15 @@ export function formatDiagnostic(diagnostic: Diagnostic, style: Style): string {
   const { severity, code, message, file, line, column, excerpt, note, hint } = diagnostic;
   const look = severity === "error" ? "red" : "yellow";
   const place = printable([file, line, column].filter((part) => part !== undefined).join(":"));
-  const lines = [`${place && `${place} `}${paint(style, look, `${severity}[${code}]`)}: ${paint(style, "bold", printable(message))}`];
+  const lines = [
+    `${place && `${place} `}${paint(style, look, `${severity}[${code}]`)}: ${paint(style, "bold", printable(message))}`,
+  ];
   if (excerpt) {
     const gutter = String(line).padStart(5);
     lines.push(`${gutter} | ${printable(excerpt.text)}`.trimEnd());
-    lines.push(`${" ".repeat(gutter.length)} | ${" ".repeat(excerpt.start)}${paint(style, look, "^".repeat(excerpt.length))}`);
+    lines.push(
+      `${" ".repeat(gutter.length)} | ${" ".repeat(excerpt.start)}${paint(style, look, "^".repeat(excerpt.length))}`,
+    );
   }
   if (note) lines.push(`  ${printable(note)}`);
   if (hint) lines.push(`  help: ${printable(hint)}`);

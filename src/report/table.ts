@@ -9,7 +9,10 @@ const widest = (cells: readonly string[]): number => cells.reduce((most, { lengt
 
 /** A row for each step, as suits a long simulation. */
 export function formatSteps({ streams, steps }: Trace, style: Style): string {
-  const columns = [["step", ...steps.map((_, index) => String(index))], ...streams.map(({ name }) => [name, ...steps.map((step) => cellText(step, name))])];
+  const columns = [
+    ["step", ...steps.map((_, index) => String(index))],
+    ...streams.map(({ name }) => [name, ...steps.map((step) => cellText(step, name))]),
+  ];
   const widths = columns.map(widest);
   const rows = columns[0].map((_, row) => columns.map((cells, i) => cells[row].padStart(widths[i])).join("  "));
   return `${[paint(style, "bold", rows[0]), ...rows.slice(1)].join("\n")}\n`;
@@ -23,7 +26,10 @@ export function formatCounterexample({ streams, steps }: Trace, style: Style): s
   const labelWidth = widest(["step", ...rows.map(({ name }) => name)]);
   const labels = [
     `  ${"step".padEnd(labelWidth + 7)}`,
-    ...rows.map(({ name, role }, i) => `  ${paint(style, "dim", (role === rows[i - 1]?.role ? "" : role).padEnd(6))} ${name.padEnd(labelWidth)}`),
+    ...rows.map(
+      ({ name, role }, i) =>
+        `  ${paint(style, "dim", (role === rows[i - 1]?.role ? "" : role).padEnd(6))} ${name.padEnd(labelWidth)}`,
+    ),
   ];
 
   const blocks: string[][] = [];

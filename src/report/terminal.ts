@@ -19,14 +19,23 @@ export function formatProperty(event: PropertyEvent, name: string, style: Style)
   const time = `${event.seconds.toFixed(2)} s`;
   switch (event.verdict) {
     case "valid": {
-      const warning = event.vacuous ? `  ${paint(style, "yellow", "vacuous")}: the assertions end every run; see the warning\n` : "";
+      const warning = event.vacuous
+        ? `  ${paint(style, "yellow", "vacuous")}: the assertions end every run; see the warning\n`
+        : "";
       const invariants = event.invariants?.map((invariant) => `  invariant ${invariant};\n`) ?? [];
-      return heading("green", `${event.engine}, k = ${event.k}, ${event.certified ? "certified, " : ""}${time}`) + warning + invariants.join("");
+      return (
+        heading("green", `${event.engine}, k = ${event.k}, ${event.certified ? "certified, " : ""}${time}`) +
+        warning +
+        invariants.join("")
+      );
     }
     case "falsified":
       return `${heading("red", `${event.engine}, ${counted(event.length, "step")}, ${time}`)}${formatCounterexample({ streams: event.streams, steps: event.trace }, style)}\n`;
     case "unknown":
-      return heading("yellow", `${REASONS[event.reason]}; holds for ${counted(event.holdsFor, "step")}`) + (event.detail ? `  ${printable(event.detail)}\n` : "");
+      return (
+        heading("yellow", `${REASONS[event.reason]}; holds for ${counted(event.holdsFor, "step")}`) +
+        (event.detail ? `  ${printable(event.detail)}\n` : "")
+      );
   }
 }
 

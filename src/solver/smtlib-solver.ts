@@ -69,7 +69,14 @@ export class SmtLibSolver implements Solver {
         throw new SolverFailure(`${this.peer.solverName} found a solution that is not rational`);
       }
       if (term.op === "variable") values.set(term, value);
-      else functions.set(applicationKey(term.name, term.args.map((arg) => model.value(arg))), value);
+      else
+        functions.set(
+          applicationKey(
+            term.name,
+            term.args.map((arg) => model.value(arg)),
+          ),
+          value,
+        );
     });
     return model;
   }

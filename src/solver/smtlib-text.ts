@@ -48,7 +48,10 @@ export class SmtLibWriter {
   name(term: Term, sort: Sort = term.sort): string {
     if (term.op === "constant") return term.sort === "bool" ? `${term.value}` : numeral(term.value as Q.Rational, sort);
     if (term.op === "not") return `(not ${this.name(term.args[0])})`;
-    const symbol = term.op === "variable" ? (this.naming?.variable(term) ?? `v${term.id}`) : (this.naming?.term(term) ?? `t${term.id}`);
+    const symbol =
+      term.op === "variable"
+        ? (this.naming?.variable(term) ?? `v${term.id}`)
+        : (this.naming?.term(term) ?? `t${term.id}`);
     return sort === term.sort ? symbol : `(to_real ${symbol})`;
   }
 
@@ -65,7 +68,11 @@ export class SmtLibWriter {
       case "=":
         return `(${op} ${all()} ${numeral(value as Q.Rational, args[0].sort)})`;
       case "sum": {
-        const parts = args.map((arg, i) => (coefficients[i] === 1 ? this.name(arg, sort) : `(* ${numeral(coefficients[i], sort)} ${this.name(arg, sort)})`));
+        const parts = args.map((arg, i) =>
+          coefficients[i] === 1
+            ? this.name(arg, sort)
+            : `(* ${numeral(coefficients[i], sort)} ${this.name(arg, sort)})`,
+        );
         if (value !== 0) parts.push(numeral(value as Q.Rational, sort));
         return parts.length === 1 ? parts[0] : `(+ ${parts.join(" ")})`;
       }
@@ -86,10 +93,12 @@ export class SmtLibWriter {
   private application(term: Term, commands: string[]): string {
     const { name, args, sort } = term;
     const sorts = args.map((arg): Sort => (arg.sort === "bool" ? "bool" : "real"));
-    const symbol = this.naming?.function(term, sorts) ?? cached(this.functions, name, () => {
-      commands.push(`(declare-fun f${this.functions.size} (${sorts.map((s) => SORTS[s]).join(" ")}) ${SORTS[sort]})`);
-      return `f${this.functions.size}`;
-    });
+    const symbol =
+      this.naming?.function(term, sorts) ??
+      cached(this.functions, name, () => {
+        commands.push(`(declare-fun f${this.functions.size} (${sorts.map((s) => SORTS[s]).join(" ")}) ${SORTS[sort]})`);
+        return `f${this.functions.size}`;
+      });
     return args.length === 0 ? symbol : `(${symbol} ${args.map((arg, i) => this.name(arg, sorts[i])).join(" ")})`;
   }
 }

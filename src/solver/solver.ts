@@ -3,7 +3,8 @@ import type { Model } from "../logic/model";
 import type { Term } from "../logic/term";
 
 /** A model, or else a subset of the assumptions that is enough to rule one out. */
-export type Answer = { readonly model: Model; readonly core?: never } | { readonly model?: never; readonly core: readonly Term[] };
+export type Answer =
+  { readonly model: Model; readonly core?: never } | { readonly model?: never; readonly core: readonly Term[] };
 
 /** An incremental satisfiability solver. */
 export interface Solver {

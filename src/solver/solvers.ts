@@ -19,7 +19,8 @@ export class Solvers {
   }
 
   create(terms: Terms): Solver {
-    if (this.external) return new SmtLibSolver(new SmtLibConversation(`the solver \`${this.choice}\``, connectProcess(this.choice)));
+    if (this.external)
+      return new SmtLibSolver(new SmtLibConversation(`the solver \`${this.choice}\``, connectProcess(this.choice)));
     const z3 = (): Solver => new SmtLibSolver(this.talkToZ3());
     return this.choice === "z3" ? z3() : new FallbackSolver(new BuiltinSolver(terms), z3);
   }

@@ -49,9 +49,11 @@ async function serve(port: MessagePort): Promise<void> {
     }
     const complaints = job.commands ? evaluate(id, job.commands) : "";
     const limited = question.startsWith("(check-sat") && limit < LAST_LIMIT;
-    const text = complaints || evaluate(id, limited ? `(set-option :rlimit ${limit})${question}(set-option :rlimit 0)` : question);
+    const text =
+      complaints || evaluate(id, limited ? `(set-option :rlimit ${limit})${question}(set-option :rlimit 0)` : question);
     const stopped = limited && /^unknown|canceled|resource limit/.test(text);
-    if (stopped && !/incomplete/.test(evaluate(id, "(get-info :reason-unknown)"))) jobs.push({ id, commands: "", question, limit: 2 * limit });
+    if (stopped && !/incomplete/.test(evaluate(id, "(get-info :reason-unknown)")))
+      jobs.push({ id, commands: "", question, limit: 2 * limit });
     else port.postMessage({ id, text } satisfies Z3Reply);
   };
 

@@ -67,7 +67,8 @@ export function tokenize(source: Source, diagnostics: Diagnostics): Token[] {
       diagnostics.error("unsupported", "contracts are not supported", here(contract.length), { hint });
     }
     const end = text.indexOf(closer, at + 2);
-    if (end < 0) throw errorAt(here(2), "syntax", "this comment is never closed", { hint: `end it with \`${closer}\`` });
+    if (end < 0)
+      throw errorAt(here(2), "syntax", "this comment is never closed", { hint: `end it with \`${closer}\`` });
     at = end + 2;
   };
 

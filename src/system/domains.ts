@@ -36,7 +36,10 @@ export function findDomains({ states, inputs, inputRanges, first, later, signals
     return incoming.every((values) => values !== undefined) ? incoming.flat() : undefined;
   };
 
-  for (const component of components([...states, ...signals].filter(({ sort }) => sort !== "bool"), sources)) {
+  for (const component of components(
+    [...states, ...signals].filter(({ sort }) => sort !== "bool"),
+    sources,
+  )) {
     const cycle = new Set(component);
     const own = component.map((term) => ownValues(term, cycle));
     if (!own.every((values) => values !== undefined)) continue;
@@ -51,7 +54,9 @@ function sumValues({ args, coefficients, value }: Term, domains: Domains): Ratio
   for (const [i, arg] of args.entries()) {
     const values = domains.get(arg);
     if (!values) return undefined;
-    totals = sortedDistinct(totals.flatMap((total) => values.map((part) => add(total, multiply(coefficients[i], part)))));
+    totals = sortedDistinct(
+      totals.flatMap((total) => values.map((part) => add(total, multiply(coefficients[i], part)))),
+    );
     if (totals.length > LARGEST_DOMAIN) return undefined;
   }
   return totals;

@@ -33,12 +33,17 @@ export function encode(node: FlatNode, properties: readonly FlatCondition[]): En
   const { terms, inputs, memories, flags } = variables;
   const system: System = {
     terms,
-    states: [...leavesOf([...memories.values()].map(({ state }) => state)), ...[...flags.values()].map(({ state }) => state)],
+    states: [
+      ...leavesOf([...memories.values()].map(({ state }) => state)),
+      ...[...flags.values()].map(({ state }) => state),
+    ],
     inputs: [...inputs.keys()],
     inputRanges: [...inputs.values()],
     first: first.phase(properties),
     later: later.phase(properties),
-    signals: [...new Set(leavesOf(node.streams.filter(({ declared }) => declared).map(({ index }) => later.values[index])))],
+    signals: [
+      ...new Set(leavesOf(node.streams.filter(({ declared }) => declared).map(({ index }) => later.values[index]))),
+    ],
   };
   return { system, values: later.values, variables };
 }
@@ -65,7 +70,9 @@ class PhaseEncoder {
       const kept = this.isFirst ? mapTerms(state, ({ sort }) => terms.constant(defaultValue(sort))) : state;
       return chooseBetween(terms, this.holds(tick, true), values[source.index], kept);
     });
-    const waiting = [...variables.flags.values()].map(({ tick, reset }) => terms.and([terms.not(this.holds(tick, true)), this.atFirstTick(tick, reset)]));
+    const waiting = [...variables.flags.values()].map(({ tick, reset }) =>
+      terms.and([terms.not(this.holds(tick, true)), this.atFirstTick(tick, reset)]),
+    );
     const assertions = this.node.assertions.map(({ stream }) => values[stream.index] as Term);
     return {
       next: [...leavesOf(stored), ...waiting],
@@ -95,7 +102,9 @@ class PhaseEncoder {
       case "pre": {
         const { state } = this.variables.memory(definition.source, tick);
         const isNil = this.atFirstTick(tick, definition.reset);
-        return isNil === this.terms.false ? state : chooseBetween(this.terms, isNil, this.choice(definition.nil, []), state);
+        return isNil === this.terms.false
+          ? state
+          : chooseBetween(this.terms, isNil, this.choice(definition.nil, []), state);
       }
     }
   }
@@ -111,7 +120,9 @@ class PhaseEncoder {
   }
 
   private constant(value: Value): Symbolic {
-    return Array.isArray(value) ? value.map((part) => this.constant(part)) : this.terms.constant(value as boolean | Rational);
+    return Array.isArray(value)
+      ? value.map((part) => this.constant(part))
+      : this.terms.constant(value as boolean | Rational);
   }
 
   private expression(source: FlatExpression): Symbolic {
@@ -135,7 +146,16 @@ class PhaseEncoder {
     }
     // On the right of an arrow the first tick is past, which rids guarded delays of their nil.
     const positive = condition.op === "not" ? condition.args[0] : condition;
-    const past = cached(this.afterFirstTick, condition, () => new Substitution(terms, [[positive, terms.constant(positive !== condition)]], positive.id));
-    return chooseBetween(terms, condition, a, mapTerms(b, (term) => past.apply(term)));
+    const past = cached(
+      this.afterFirstTick,
+      condition,
+      () => new Substitution(terms, [[positive, terms.constant(positive !== condition)]], positive.id),
+    );
+    return chooseBetween(
+      terms,
+      condition,
+      a,
+      mapTerms(b, (term) => past.apply(term)),
+    );
   }
 }

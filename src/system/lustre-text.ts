@@ -34,7 +34,12 @@ export class LustreText {
     private readonly node: FlatNode,
     { values, variables }: Encoding,
   ) {
-    for (const stream of [...node.inputs, ...node.outputs, ...node.locals, ...node.streams.filter(({ declared }) => declared)]) {
+    for (const stream of [
+      ...node.inputs,
+      ...node.outputs,
+      ...node.locals,
+      ...node.streams.filter(({ declared }) => declared),
+    ]) {
       const scalars = scalarsOf(stream.type, stream.name);
       leavesOf(values[stream.index]).forEach((term, i) => {
         if (term.op !== "constant" && !this.streams.has(term)) this.streams.set(term, scalars[i]);
@@ -42,7 +47,8 @@ export class LustreText {
     }
     for (const { state, source } of variables.memories.values()) {
       const scalars = scalarsOf(source.type, source.declared ? source.name : `(${sourceText(source)})`);
-      for (const [i, term] of leavesOf(state).entries()) this.delayed.set(term, { ...scalars[i], plain: source.declared && !source.tick });
+      for (const [i, term] of leavesOf(state).entries())
+        this.delayed.set(term, { ...scalars[i], plain: source.declared && !source.tick });
     }
   }
 
@@ -56,7 +62,9 @@ export class LustreText {
   invariant(invariant: Term): string {
     const parts = postOrder([invariant]);
     // A fact about previous values is one about the streams themselves, provided that every step has a successor.
-    const shift = this.node.assertions.length === 0 && parts.every((term) => term.op !== "variable" || this.delayed.get(term)?.plain);
+    const shift =
+      this.node.assertions.length === 0 &&
+      parts.every((term) => term.op !== "variable" || this.delayed.get(term)?.plain);
     const nameOf = (term: Term): Named | undefined => {
       const delayed = this.delayed.get(term);
       if (shift) return delayed;
@@ -69,7 +77,9 @@ export class LustreText {
 }
 
 function sourceText({ span }: Stream): string {
-  const text = spanText(span).replace(/^\(\s*(pre\b.*)\)$/, "$1").replace(/^pre\b\s*/, "");
+  const text = spanText(span)
+    .replace(/^\(\s*(pre\b.*)\)$/, "$1")
+    .replace(/^pre\b\s*/, "");
   return text.length > 80 ? `${text.slice(0, 79)}…` : text;
 }
 
@@ -113,7 +123,9 @@ class Writer {
     if (term.op !== "and") return [`not ${within(this.piece(term), ATOM)}`, ATOM];
     const premises = term.args.filter((arg) => arg.op !== "not" && arg.op !== "<=");
     const [last] = premises.length === term.args.length ? premises.splice(-1) : [];
-    const options = (last ? [last] : term.args.filter((arg) => !premises.includes(arg))).map((arg) => within(this.shallowNegation(arg), OR));
+    const options = (last ? [last] : term.args.filter((arg) => !premises.includes(arg))).map((arg) =>
+      within(this.shallowNegation(arg), OR),
+    );
     if (premises.length === 0) return [options.join(" or "), OR];
     return [`${premises.map((arg) => within(this.piece(arg), AND)).join(" and ")} => ${options.join(" or ")}`, IMPLIES];
   }
@@ -126,14 +138,21 @@ class Writer {
     const { op, args, sort } = term;
     const real = sort === "real";
     const all = (separator: string, least: number): string =>
-      args.map((arg) => (arg.sort === "bool" ? within(this.piece(arg), least) : this.number(arg, real, least))).join(separator);
+      args
+        .map((arg) => (arg.sort === "bool" ? within(this.piece(arg), least) : this.number(arg, real, least)))
+        .join(separator);
     switch (op) {
       case "constant":
         return sort === "bool" ? [String(term.value), ATOM] : numeral(term.value as Rational, real);
       case "variable":
         return [/^[\w.#[\]]+$/.test(term.name) ? term.name : `«${term.name}»`, ATOM];
       case "apply":
-        return [term.name.startsWith("const ") ? term.name.slice(6) : `${term.name}(${args.map((arg) => this.piece(arg)[0]).join(", ")})`, ATOM];
+        return [
+          term.name.startsWith("const ")
+            ? term.name.slice(6)
+            : `${term.name}(${args.map((arg) => this.piece(arg)[0]).join(", ")})`,
+          ATOM,
+        ];
       case "not":
         return this.negation(args[0]);
       case "and":
@@ -159,14 +178,17 @@ class Writer {
       return [coefficients[i], `${size === 1 ? "" : `${numeral(size, real)[0]} * `}${this.number(term, real, ATOM)}`];
     });
     if (constant !== 0 || parts.length === 0) parts.push([constant, numeral(absolute(constant), real)[0]]);
-    return parts.map(([factor, text], i) => (sign(factor) < 0 ? `${i ? " - " : "-"}${text}` : `${i ? " + " : ""}${text}`)).join("");
+    return parts
+      .map(([factor, text], i) => (sign(factor) < 0 ? `${i ? " - " : "-"}${text}` : `${i ? " + " : ""}${text}`))
+      .join("");
   }
 
   private comparison({ op, args: [left], value }: Term, negated: boolean): Piece {
     const named = this.nameOf(left);
     if (named?.type.kind === "enum") {
       const { constructors } = named.type;
-      if (op === "=" && typeof value === "number" && constructors[value]) return [`${named.name} ${negated ? "<>" : "="} ${constructors[value]}`, COMPARISON];
+      if (op === "=" && typeof value === "number" && constructors[value])
+        return [`${named.name} ${negated ? "<>" : "="} ${constructors[value]}`, COMPARISON];
       const allowed = constructors.filter((_, i) => related(op as "<=" | "=", i, value as Rational) !== negated);
       return [allowed.map((name) => `${named.name} = ${name}`).join(" or ") || "false", OR];
     }
@@ -174,9 +196,15 @@ class Writer {
     const real = terms.some((term) => this.isReal(term));
     const side = (direction: number, constant: Rational): string => {
       const kept = (_: unknown, i: number): boolean => sign(coefficients[i]) === direction;
-      return this.sum(terms.filter(kept), coefficients.filter(kept).map((c) => (direction < 0 ? negate(c) : c)), constant, real);
+      return this.sum(
+        terms.filter(kept),
+        coefficients.filter(kept).map((c) => (direction < 0 ? negate(c) : c)),
+        constant,
+        real,
+      );
     };
-    if (negated && op === "<=" && left.sort === "int") return [`${side(1, 0)} >= ${side(-1, add(value as Rational, 1))}`, COMPARISON];
+    if (negated && op === "<=" && left.sort === "int")
+      return [`${side(1, 0)} >= ${side(-1, add(value as Rational, 1))}`, COMPARISON];
     const symbol = negated ? { "=": "<>", "<=": ">", "<": ">=" }[op as "=" | "<=" | "<"] : op;
     return [`${side(1, 0)} ${symbol} ${side(-1, value as Rational)}`, COMPARISON];
   }

@@ -12,8 +12,12 @@ export function boundedDomains({ states }: System, domains: Domains, invariants:
     const atom = invariant.op === "not" ? invariant.args[0] : invariant;
     const range = atom.op === "<=" ? ranges.get(atom.args[0]) : undefined;
     if (!range) continue;
-    const [side, bound, tighter] = atom === invariant ? (["high", atom.value as Rational, -1] as const) : (["low", add(atom.value as Rational, 1), 1] as const);
-    if (range[side] === undefined || compare(bound, range[side]) === tighter) ranges.set(atom.args[0], { ...range, [side]: bound });
+    const [side, bound, tighter] =
+      atom === invariant
+        ? (["high", atom.value as Rational, -1] as const)
+        : (["low", add(atom.value as Rational, 1), 1] as const);
+    if (range[side] === undefined || compare(bound, range[side]) === tighter)
+      ranges.set(atom.args[0], { ...range, [side]: bound });
   }
   const result = new Map(domains);
   for (const [state, range] of ranges) {
@@ -29,6 +33,12 @@ export function boundedDomains({ states }: System, domains: Domains, invariants:
  */
 export function selectModes({ states, later }: System, domains: Domains): Term[] {
   const updates = new Map(states.map((state, i) => [state, [later.next[i]]]));
-  const cyclic = new Set(components(states, (term) => updates.get(term) ?? term.args).filter(({ length }) => length > 1).flat());
-  return states.filter((state, i) => (cyclic.has(state) || later.next[i] === state) && (state.sort === "bool" || domains.has(state)));
+  const cyclic = new Set(
+    components(states, (term) => updates.get(term) ?? term.args)
+      .filter(({ length }) => length > 1)
+      .flat(),
+  );
+  return states.filter(
+    (state, i) => (cyclic.has(state) || later.next[i] === state) && (state.sort === "bool" || domains.has(state)),
+  );
 }

@@ -22,11 +22,17 @@ function equal(terms: Terms, a: Symbolic, b: Symbolic): Term {
 }
 
 /** The term of an operator. `unspecified` is its result where it is undefined, if that can happen. */
-export function encodeOperator(terms: Terms, operator: Operator, operands: readonly Symbolic[], unspecified: Symbolic | undefined): Symbolic {
+export function encodeOperator(
+  terms: Terms,
+  operator: Operator,
+  operands: readonly Symbolic[],
+  unspecified: Symbolic | undefined,
+): Symbolic {
   const [a, b] = operands as readonly Term[];
   const parts = operands[0] as readonly Symbolic[];
   const isAt = (position: number): Term => terms.equal(b, terms.constant(position));
-  const divided = (result: Term): Symbolic => (unspecified ? chooseBetween(terms, isAt(0), unspecified, result) : result);
+  const divided = (result: Term): Symbolic =>
+    unspecified ? chooseBetween(terms, isAt(0), unspecified, result) : result;
   switch (operator) {
     case "not":
       return terms.not(a);

@@ -32,7 +32,10 @@ export class Preimages {
     private readonly domains: Domains,
   ) {
     const { terms, states, inputs, inputRanges, later } = system;
-    this.afterStep = new Substitution(terms, states.map((state, i) => [state, later.next[i]]));
+    this.afterStep = new Substitution(
+      terms,
+      states.map((state, i) => [state, later.next[i]]),
+    );
     this.inputs = new Set(inputs);
     this.allowed = [later.constraint, ...inputs.map((input, i) => withinRange(terms, input, inputRanges[i] ?? {}))];
   }
@@ -48,7 +51,10 @@ export class Preimages {
 
   /** States around that of `step`, each of which has a successor in `cube`, as it has. */
   before(cube: Cube, step: Model): Cube {
-    return this.enabling(cube.map((literal) => this.afterStep.apply(literal)), step);
+    return this.enabling(
+      cube.map((literal) => this.afterStep.apply(literal)),
+      step,
+    );
   }
 
   /** States around that of `step`, from each of which some step gives the formulas the values that they have in it. */
@@ -59,15 +65,25 @@ export class Preimages {
     const atoms = implicant.atoms.filter((atom) => !this.inputs.has(atom));
 
     // Inputs under anything but linear arithmetic cannot be projected, so they keep their values.
-    const opaque = [...atoms, ...constraints.flatMap(({ linear }) => linear.terms)].filter(({ op }) => op !== "variable");
+    const opaque = [...atoms, ...constraints.flatMap(({ linear }) => linear.terms)].filter(
+      ({ op }) => op !== "variable",
+    );
     const pinned = variablesOf(opaque).filter((variable) => this.inputs.has(variable));
-    const pin = new Substitution(terms, pinned.map((input) => [input, terms.constant(step.value(input))]));
+    const pin = new Substitution(
+      terms,
+      pinned.map((input) => [input, terms.constant(step.value(input))]),
+    );
     if (pinned.length > 0) {
       const pinAll = ({ terms: parts, coefficients, constant }: Linear): Linear =>
-        parts.reduce((total, part, i) => addScaled(total, coefficients[i], linearOf(pin.apply(part))), linearConstant(constant));
+        parts.reduce(
+          (total, part, i) => addScaled(total, coefficients[i], linearOf(pin.apply(part))),
+          linearConstant(constant),
+        );
       constraints = constraints.map(({ linear, relation }) => ({ linear: pinAll(linear), relation }));
     }
-    for (const input of new Set(constraints.flatMap(({ linear }) => linear.terms.filter((term) => this.inputs.has(term))))) {
+    for (const input of new Set(
+      constraints.flatMap(({ linear }) => linear.terms.filter((term) => this.inputs.has(term))),
+    )) {
       constraints = eliminate(constraints, input, step);
     }
     const literals = atoms.map((atom) => (step.holds(atom) ? pin.apply(atom) : terms.not(pin.apply(atom))));
@@ -78,7 +94,8 @@ export class Preimages {
   private literalsOf({ linear, relation }: Constraint, step: Model): Term[] {
     const { terms } = this.system;
     const isMode = linear.terms.length === 1 && this.domains.has(linear.terms[0]);
-    if (relation === "<>") return [isMode ? terms.not(terms.comparison("=", linear)) : terms.comparison("<", sideOf(step, linear).linear)];
+    if (relation === "<>")
+      return [isMode ? terms.not(terms.comparison("=", linear)) : terms.comparison("<", sideOf(step, linear).linear)];
     if (relation !== "=" || isMode) return [terms.comparison(relation, linear)];
     return [terms.comparison("<=", linear), terms.comparison("<=", scale(linear, -1))];
   }
@@ -92,7 +109,9 @@ export class Preimages {
     }
     return [...groups.values()].flatMap((group) => {
       const equation = group.find(({ op }) => op === "=");
-      return equation ? [equation] : group.filter((literal) => !group.some((other) => other !== literal && entails(other, literal)));
+      return equation
+        ? [equation]
+        : group.filter((literal) => !group.some((other) => other !== literal && entails(other, literal)));
     });
   }
 
@@ -104,7 +123,10 @@ export class Preimages {
       let own = term.op === "apply" ? READS_NUMBER : 0;
       if (inputs.has(term)) own = term.sort === "bool" ? 0 : READS_NUMERIC_INPUT;
       else if (term.op === "variable") own = term.sort === "bool" || domains.has(term) ? READS_MODE : READS_NUMBER;
-      reads.set(term, term.args.reduce((all, arg) => all | (reads.get(arg) as number), own));
+      reads.set(
+        term,
+        term.args.reduce((all, arg) => all | (reads.get(arg) as number), own),
+      );
     }
     return reads.get(root) as number;
   }
@@ -117,7 +139,9 @@ export function entails(a: Term, b: Term): boolean {
   const atom = b.op === "not" ? b.args[0] : b;
   if (atom.args[0] !== a.args[0] || !isComparison(a) || !isComparison(atom)) return false;
   if (a.op === "=") return related(atom.op as Relation, a.value as Rational, atom.value as Rational) === (atom === b);
-  return atom === b && b.op !== "=" && (compare(a.value as Rational, b.value as Rational) || (a.op === "<" ? -1 : 1)) < 0;
+  return (
+    atom === b && b.op !== "=" && (compare(a.value as Rational, b.value as Rational) || (a.op === "<" ? -1 : 1)) < 0
+  );
 }
 
 /** Whether every state of `specific` is in `general`, as far as `entails` shows. */

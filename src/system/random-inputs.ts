@@ -50,19 +50,26 @@ export class RandomInputs {
       return system.inputs.map(({ sort }, i) => (sort === "bool" ? i === only : this.draw(i)));
     }
     const chance = attempt % 2 === 0 ? this.restlessness : 1.5 / system.inputs.length;
-    return system.inputs.map((_, i) => (!previous || chance >= 1 || random.chance(chance) ? this.draw(i) : previous[i]));
+    return system.inputs.map((_, i) =>
+      !previous || chance >= 1 || random.chance(chance) ? this.draw(i) : previous[i],
+    );
   }
 
   areOfTheirTypes(values: readonly Constant[]): boolean {
     const { inputs, inputRanges } = this.system;
-    return inputs.every(({ sort }, i) => sort !== "int" || (isInteger(values[i] as Rational) && inRange(values[i] as Rational, inputRanges[i] ?? {})));
+    return inputs.every(
+      ({ sort }, i) =>
+        sort !== "int" || (isInteger(values[i] as Rational) && inRange(values[i] as Rational, inputRanges[i] ?? {})),
+    );
   }
 
   private draw(index: number): Constant {
     const { random } = this;
     const { sort } = this.system.inputs[index];
     if (sort === "bool") return random.chance(this.bias[index]);
-    let value = random.chance(0.5) ? random.between(-2, 8) : add(random.pick(this.constants), random.pick([0, 0, 1, -1]));
+    let value = random.chance(0.5)
+      ? random.between(-2, 8)
+      : add(random.pick(this.constants), random.pick([0, 0, 1, -1]));
     if (sort === "real" && random.chance(0.5)) value = divide(value, random.pick([2, -10, 10]));
     if (sort === "int" && !isInteger(value)) value = 0;
     const range = this.system.inputRanges[index];
@@ -71,7 +78,8 @@ export class RandomInputs {
 
   private drawWithin(range: Range): Rational {
     const { low, high } = range;
-    if (typeof low === "number" && typeof high === "number" && high - low < 2 ** 30) return this.random.between(low, high);
+    if (typeof low === "number" && typeof high === "number" && high - low < 2 ** 30)
+      return this.random.between(low, high);
     const near = low === undefined ? add(high as Rational, -this.random.below(10)) : add(low, this.random.below(10));
     return inRange(near, range) ? near : (low as Rational);
   }

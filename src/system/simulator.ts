@@ -2,11 +2,11 @@ import type { Random } from "../base/random";
 import { absolute, add, divide, isSmall, multiply, type Rational, subtract } from "../base/rational";
 import { spend } from "../base/work";
 import { Circuit } from "../logic/circuit";
+import { linearConstant, linearOf } from "../logic/linear";
 import type { FunctionTable } from "../logic/model";
 import { Substitution } from "../logic/substitution";
 import type { Constant, Term } from "../logic/term";
 import { sameConstant } from "../logic/term-table";
-import { linearConstant, linearOf } from "../logic/linear";
 import { conjuncts } from "./premise";
 import { RandomInputs } from "./random-inputs";
 import { type Phase, rootsOf, type System } from "./system";
@@ -29,7 +29,10 @@ class CompiledPhase {
   private readonly equations: { readonly atom: Term; readonly input: number; readonly coefficient: Rational }[];
 
   constructor({ terms, states, inputs }: System, phase: Phase, premise: Term, observed: readonly Term[]) {
-    const premiseAfter = new Substitution(terms, states.map((state, i) => [state, phase.next[i]])).apply(premise);
+    const premiseAfter = new Substitution(
+      terms,
+      states.map((state, i) => [state, phase.next[i]]),
+    ).apply(premise);
     const circuit = new Circuit([...states, ...inputs, ...rootsOf(phase), premiseAfter, ...observed]);
     const slots = (all: readonly Term[]): number[] => all.map((term) => circuit.slot(term));
     this.circuit = circuit;
@@ -43,7 +46,9 @@ class CompiledPhase {
     const positions = new Map(inputs.map((input, position) => [input, position]));
     this.equations = [...conjuncts(phase.constraint)].flatMap((atom) => {
       const { terms: parts, coefficients } = atom.op === "=" ? linearOf(atom.args[0]) : linearConstant(0);
-      const at = parts.findLastIndex((part, i) => positions.has(part) && (part.sort === "real" || absolute(coefficients[i]) === 1));
+      const at = parts.findLastIndex(
+        (part, i) => positions.has(part) && (part.sort === "real" || absolute(coefficients[i]) === 1),
+      );
       return at < 0 ? [] : [{ atom, input: positions.get(parts[at]) as number, coefficient: coefficients[at] }];
     });
   }
@@ -140,9 +145,13 @@ export class Simulator {
     if (state.some((value, i) => typeof value === "boolean" && value !== previous[i])) return 0;
     const piece = later.circuit.piece();
     const shifted = (times: number): Constant[] =>
-      state.map((value, i) => (typeof value === "boolean" ? value : add(value, multiply(times, subtract(value, previous[i] as Rational)))));
+      state.map((value, i) =>
+        typeof value === "boolean" ? value : add(value, multiply(times, subtract(value, previous[i] as Rational))),
+      );
     const repeats = (times: number): boolean =>
-      later.run(shifted(times - 1), inputs, functions) && sameConstants(later.read(later.next), shifted(times)) && sameConstants(later.circuit.piece(), piece);
+      later.run(shifted(times - 1), inputs, functions) &&
+      sameConstants(later.read(later.next), shifted(times)) &&
+      sameConstants(later.circuit.piece(), piece);
     let [good, bad] = [0, most + 1];
     for (let times = 1; bad - good > 1; times = bad > most ? Math.min(16 * good, most) : Math.floor((good + bad) / 2)) {
       if (repeats(times)) good = times;
@@ -169,7 +178,8 @@ export class Simulator {
     const phase = state ? this.later : this.first;
     if (!phase.run(state ?? [], inputs, this.functions)) return false;
     const { values } = phase.circuit;
-    if (keepPremise && values[phase.premiseAfter] !== true && phase.properties.every((slot) => values[slot] === true)) return false;
+    if (keepPremise && values[phase.premiseAfter] !== true && phase.properties.every((slot) => values[slot] === true))
+      return false;
     this.previous = state;
     this.state = phase.read(phase.next);
     this.inputs = inputs;

@@ -6,7 +6,11 @@ import type { Phase, System } from "./system";
 export function slice(system: System): System {
   const { states, inputs, first, later } = system;
   const updates = new Map(states.map((state, i) => [state, [first.next[i], later.next[i]]]));
-  const roots = [first, later].flatMap(({ constraint, assertions, properties }) => [constraint, ...assertions, ...properties]);
+  const roots = [first, later].flatMap(({ constraint, assertions, properties }) => [
+    constraint,
+    ...assertions,
+    ...properties,
+  ]);
   const needed = reachable<Term>(roots, (term) => updates.get(term) ?? term.args);
   const sliced = (phase: Phase): Phase => ({ ...phase, next: phase.next.filter((_, i) => needed.has(states[i])) });
   return {

@@ -48,7 +48,12 @@ export interface PortableSystem {
 }
 
 export function exportSystem({ states, inputs, inputRanges, first, later, signals }: System): PortableSystem {
-  const phases = [first, later].flatMap((phase) => [phase.next, phase.assertions, [phase.constraint], phase.properties]);
+  const phases = [first, later].flatMap((phase) => [
+    phase.next,
+    phase.assertions,
+    [phase.constraint],
+    phase.properties,
+  ]);
   const groups = [states, inputs, signals, ...phases];
   return { terms: exportTerms(groups.flat()), lengths: groups.map(({ length }) => length), inputRanges };
 }

@@ -49,7 +49,11 @@ export class Unrolling {
   /** That the inputs of a step are within their types. */
   inputTypes(step: number): Term {
     const { terms, inputRanges } = this.system;
-    return terms.and(this.inputs(step).flatMap((input, i) => (input.op === "variable" && inputRanges[i] ? [withinRange(terms, input, inputRanges[i])] : [])));
+    return terms.and(
+      this.inputs(step).flatMap((input, i) =>
+        input.op === "variable" && inputRanges[i] ? [withinRange(terms, input, inputRanges[i])] : [],
+      ),
+    );
   }
 
   constraint(step: number): Term {
@@ -74,7 +78,10 @@ export class Unrolling {
       let states: Term[] = [];
       if (index > 0) states = this.phase(index - 1).next.map((next) => frames[index - 1].instance.apply(next));
       else if (domains) states = system.states.map((state) => this.fresh(state, 0, domains.get(state)));
-      const pairs = [...inputs.map((term, i) => [system.inputs[i], term] as const), ...states.map((term, i) => [system.states[i], term] as const)];
+      const pairs = [
+        ...inputs.map((term, i) => [system.inputs[i], term] as const),
+        ...states.map((term, i) => [system.states[i], term] as const),
+      ];
       frames.push({ states, inputs, instance: new Substitution(system.terms, pairs) });
     }
     return frames[step];
@@ -85,6 +92,8 @@ export class Unrolling {
     const { terms } = this.system;
     if (!values) return terms.variable(`${name} at ${step}`, sort);
     const options = values.map((value) => terms.constant(value));
-    return options.reduceRight((rest, option, i) => terms.ite(terms.variable(`${name} at ${step} is ${values[i]}`, "bool"), option, rest));
+    return options.reduceRight((rest, option, i) =>
+      terms.ite(terms.variable(`${name} at ${step} is ${values[i]}`, "bool"), option, rest),
+    );
   }
 }

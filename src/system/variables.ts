@@ -43,12 +43,21 @@ export class Variables {
 
   memory(delayed: Stream, tick: Stream | undefined): Memory {
     let source = delayed;
-    while (source.definition.kind === "define" && source.definition.value.kind === "stream") source = source.definition.value.stream;
-    return cached(this.memories, `${source.index} ${tick?.index}`, () => ({ state: this.state(`pre ${delayed.name}`, delayed.type), source: delayed, tick }));
+    while (source.definition.kind === "define" && source.definition.value.kind === "stream")
+      source = source.definition.value.stream;
+    return cached(this.memories, `${source.index} ${tick?.index}`, () => ({
+      state: this.state(`pre ${delayed.name}`, delayed.type),
+      source: delayed,
+      tick,
+    }));
   }
 
   flag(tick: Stream | undefined, reset: Stream | undefined): Flag {
-    return cached(this.flags, `${tick?.index} ${reset?.index}`, () => ({ state: this.state("not yet ticked", BOOL) as Term, tick, reset }));
+    return cached(this.flags, `${tick?.index} ${reset?.index}`, () => ({
+      state: this.state("not yet ticked", BOOL) as Term,
+      tick,
+      reset,
+    }));
   }
 
   private state(name: string, type: Type): Symbolic {

@@ -54,7 +54,9 @@ export class TraceRecorder {
     const add = ({ name, type }: Stream | Choice, value: Value | undefined): void => {
       if (value === undefined) return;
       const scalars = scalarValues(value, type);
-      scalarsOf(type, name).forEach((scalar, i) => void entries.push([scalar.name, formatScalar(scalars[i], scalar.type)]));
+      scalarsOf(type, name).forEach(
+        (scalar, i) => void entries.push([scalar.name, formatScalar(scalars[i], scalar.type)]),
+      );
     };
     for (const stream of [...this.node.inputs, ...this.node.outputs, ...this.locals]) add(stream, values[stream.index]);
     for (const [choice, value] of choices) {
@@ -68,7 +70,12 @@ export class TraceRecorder {
     const group = (items: Iterable<Stream | Choice>, role: TraceStream["role"]): TraceStream[] =>
       [...items].flatMap(({ name, type }) => scalarsOf(type, name).map((scalar) => ({ name: scalar.name, role })));
     const { inputs, outputs } = this.node;
-    const streams = [group(inputs, "input"), group(this.choices, "choice"), group(outputs, "output"), group(this.locals, "local")];
+    const streams = [
+      group(inputs, "input"),
+      group(this.choices, "choice"),
+      group(outputs, "output"),
+      group(this.locals, "local"),
+    ];
     return { streams: streams.flat(), steps: this.steps };
   }
 }

@@ -47,7 +47,10 @@ export function findBackground(node: FlatNode): Background | undefined {
     if (!answer) return undefined;
     if (!answer.model) continue;
     const run = unrolling.run(answer.model, 2 * length);
-    return { input: (step, name) => run.steps[step < length ? step : length + (step % length)][positions.get(name) ?? -1], functions: run.functions };
+    return {
+      input: (step, name) => run.steps[step < length ? step : length + (step % length)][positions.get(name) ?? -1],
+      functions: run.functions,
+    };
   }
   return undefined;
 }

@@ -14,7 +14,12 @@ export const CERTIFICATE_VERSION = 1;
  * A proof as an SMT-LIB script without its final `(check-sat)`. It asserts that the base case or the step case
  * fails, so any solver that answers `unsat` has checked the proof. `properties` are positions in `part`.
  */
-export function writeCertificate(part: Part, { system, variables }: Encoding, properties: readonly number[], proof: Proof): string {
+export function writeCertificate(
+  part: Part,
+  { system, variables }: Encoding,
+  properties: readonly number[],
+  proof: Proof,
+): string {
   const { depth, method } = proof;
   const unrolling = new PlainUnrolling(part.node, variables, depth + 1);
   const { lines, startsAtFirst } = unrolling;
@@ -37,15 +42,28 @@ export function writeCertificate(part: Part, { system, variables }: Encoding, pr
   });
 
   const distinct = (from: number): string[] => {
-    const states: Term[] = [...leavesOf([...variables.memories.values()].map(({ state }) => state)), ...[...variables.flags.values()].map(({ state }) => state)];
-    const same = (i: number, j: number): string => all(states.map((state) => `(= ${unrolling.variable(state, i).text} ${unrolling.variable(state, j).text})`));
-    return proof.compressed ? steps.slice(from).flatMap((j) => steps.slice(from, j).map((i) => `(not ${same(i, j)})`)) : [];
+    const states: Term[] = [
+      ...leavesOf([...variables.memories.values()].map(({ state }) => state)),
+      ...[...variables.flags.values()].map(({ state }) => state),
+    ];
+    const same = (i: number, j: number): string =>
+      all(states.map((state) => `(= ${unrolling.variable(state, i).text} ${unrolling.variable(state, j).text})`));
+    return proof.compressed
+      ? steps.slice(from).flatMap((j) => steps.slice(from, j).map((i) => `(not ${same(i, j)})`))
+      : [];
   };
   const checkedFromFirst = method === "induction" ? steps : steps.slice(0, -1);
   // Nested, since a run need not go on after its violation.
-  const violation = checkedFromFirst.reduceRight((later, step) => `(and ${unrolling.allowed(step)} (or (not ${step === 0 ? propertiesAt(0) : claims[step]}) ${later}))`, "false");
+  const violation = checkedFromFirst.reduceRight(
+    (later, step) =>
+      `(and ${unrolling.allowed(step)} (or (not ${step === 0 ? propertiesAt(0) : claims[step]}) ${later}))`,
+    "false",
+  );
   const path = steps.map((step) => unrolling.allowed(step));
-  const rest = method === "induction" ? [`(not ${startsAtFirst})`, ...claims.slice(0, -1), `(not ${claims[depth]})`, ...distinct(0)] : [startsAtFirst, ...distinct(1)];
+  const rest =
+    method === "induction"
+      ? [`(not ${startsAtFirst})`, ...claims.slice(0, -1), `(not ${claims[depth]})`, ...distinct(0)]
+      : [startsAtFirst, ...distinct(1)];
   const names = conditions.map(({ name }) => name.replace(/[^ -~]/g, "?"));
   return [
     `; modus certificate, format ${CERTIFICATE_VERSION}`,

@@ -12,13 +12,17 @@ import type { System } from "../system/system";
 import { Unrolling } from "../system/unrolling";
 import type { PlannedTask, Strategy } from "./plan";
 import { Scheduler } from "./scheduler";
+import { requireRoom } from "./watchdog";
 
 /** What went wrong in a task. A timeout is no failure of the task, and is thrown on. */
 export function failureOf(error: unknown): Failure {
   if (error instanceof Interrupted && error.reason === "timeout") throw error;
   const message = error instanceof Error ? error.message : String(error);
   if (error instanceof SolverFailure) return { reason: "solver", message };
-  const exhausted = error instanceof Interrupted || error instanceof LimitExceeded || /allocation failed|maximum size exceeded|out of memory/i.test(message);
+  const exhausted =
+    error instanceof Interrupted ||
+    error instanceof LimitExceeded ||
+    /allocation failed|maximum size exceeded|out of memory/i.test(message);
   return { reason: exhausted ? "memory" : "error", message };
 }
 
@@ -37,7 +41,13 @@ export class Lane {
     publish: (finding: Finding) => void,
   ) {
     const domains = this.uses("domains") ? findDomains(system) : new Map();
-    this.workspace = { system, domains, premise: this.uses("premise") ? findPremise(system) : system.terms.true, initial: new Unrolling(system), anywhere: new Unrolling(system, domains) };
+    this.workspace = {
+      system,
+      domains,
+      premise: this.uses("premise") ? findPremise(system) : system.terms.true,
+      initial: new Unrolling(system),
+      anywhere: new Unrolling(system, domains),
+    };
     this.board = new Board(system, (finding) => {
       if (finding.kind !== "safe") this.scheduler.interrupt();
       publish(finding);
@@ -59,14 +69,19 @@ export class Lane {
 
   private uses(name: EngineName | TechniqueName): boolean {
     const { engines, disabled } = this.strategy;
-    return TECHNIQUE_NAMES.includes(name as TechniqueName) ? !disabled.includes(name as TechniqueName) : engines.includes(name as EngineName);
+    return TECHNIQUE_NAMES.includes(name as TechniqueName)
+      ? !disabled.includes(name as TechniqueName)
+      : engines.includes(name as EngineName);
   }
 
   startEngine(task: PlannedTask): void {
     this.start(task, (failure) => this.board.post({ kind: "stopped", task: task.name, failure }));
   }
 
-  start({ name, engine, share, delay }: Omit<PlannedTask, "lane">, onEnd: (failure: Failure | undefined) => void): void {
+  start(
+    { name, engine, share, delay }: Omit<PlannedTask, "lane">,
+    onEnd: (failure: Failure | undefined) => void,
+  ): void {
     const owned = new Set<Solver>();
     const newSolver = (): Solver => {
       const solver = this.solvers.create(this.workspace.system.terms);
@@ -74,14 +89,30 @@ export class Lane {
       const dispose = (): void => {
         if (owned.delete(solver)) solver.dispose();
       };
-      return { assert: (term) => solver.assert(term), check: (assumptions, anyOf) => this.ask(name, solver.check(assumptions, anyOf)), dispose };
+      return {
+        assert: (term) => solver.assert(term),
+        check: (assumptions, anyOf) => this.ask(name, solver.check(assumptions, anyOf)),
+        dispose,
+      };
     };
     this.owned.set(name, owned);
-    const context: EngineContext = { ...this.workspace, board: this.board, uses: (what) => this.uses(what), newSolver };
-    this.scheduler.add(name, engine(context), share, (error) => {
-      this.drop(name);
-      onEnd(error === undefined ? undefined : failureOf(error));
-    }, delay);
+    const context: EngineContext = {
+      ...this.workspace,
+      board: this.board,
+      uses: (what) => this.uses(what),
+      newSolver,
+      requireRoomFor: (depth) => requireRoom(name, depth, this.strategy.memory),
+    };
+    this.scheduler.add(
+      name,
+      engine(context),
+      share,
+      (error) => {
+        this.drop(name);
+        onEnd(error === undefined ? undefined : failureOf(error));
+      },
+      delay,
+    );
   }
 
   drop(name: string): void {

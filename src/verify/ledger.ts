@@ -55,7 +55,12 @@ export class Ledger {
   /** Gives up on every property that has no verdict. */
   close(reason: Unknown["reason"], detail?: string): void {
     const [unchecked] = this.claims;
-    if (unchecked) this.giveUp(unchecked.claim.properties, reason, `the ${nounOf(unchecked.claim)} found by ${unchecked.claim.engine} was still being checked`);
+    if (unchecked)
+      this.giveUp(
+        unchecked.claim.properties,
+        reason,
+        `the ${nounOf(unchecked.claim)} found by ${unchecked.claim.engine} was still being checked`,
+      );
     this.giveUp([...this.undecided], reason, detail);
   }
 
@@ -69,30 +74,46 @@ export class Ledger {
         if (properties.length > 0 && claim.kind === "counterexample") this.refute(context, claim, properties);
         else if (properties.length > 0 && claim.kind !== "counterexample") {
           const lemmas = context.board.lemmas.slice(0, lemmaCount);
-          let proof = yield* claim.kind === "proof" ? checker.induction(properties, claim, lemmas) : checker.exhaustion(properties, claim.steps, claim.compressed);
+          let proof = yield* claim.kind === "proof"
+            ? checker.induction(properties, claim, lemmas)
+            : checker.exhaustion(properties, claim.steps, claim.compressed);
           if (this.settings.listInvariants || this.settings.keep) proof = yield* checker.minimised(proof, properties);
           yield* this.noteDeadEnd(context, claim.kind === "exhausted" && !claim.compressed ? claim.steps : undefined);
           yield* this.confirm(encoding, claim.engine, properties, proof);
         }
       } catch (error) {
         const { reason, message } = failureOf(error);
-        this.giveUp(properties, reason, `the ${nounOf(claim)} found by ${claim.engine} could not be confirmed: ${message}`);
+        this.giveUp(
+          properties,
+          reason,
+          `the ${nounOf(claim)} found by ${claim.engine} could not be confirmed: ${message}`,
+        );
       }
       this.claims.shift();
       yield;
     }
   }
 
-  private refute({ system }: EngineContext, { engine, run }: Claim & { kind: "counterexample" }, properties: readonly number[]): void {
+  private refute(
+    { system }: EngineContext,
+    { engine, run }: Claim & { kind: "counterexample" },
+    properties: readonly number[],
+  ): void {
     const { whole, background, properties: conditions } = this.problem;
-    const { streams, steps } = replay(whole, openValues(system, run, background), properties.map((property) => conditions[property]));
-    for (const property of properties) this.decide(property, { verdict: "falsified", engine, length: steps.length, streams, trace: steps });
+    const { streams, steps } = replay(
+      whole,
+      openValues(system, run, background),
+      properties.map((property) => conditions[property]),
+    );
+    for (const property of properties)
+      this.decide(property, { verdict: "falsified", engine, length: steps.length, streams, trace: steps });
   }
 
   private *confirm(encoding: Encoding, engine: string, properties: readonly number[], proof: Proof): Task {
     const { problem, settings } = this;
     const { keep } = settings;
-    const certificate = settings.certify || keep?.certificate ? writeCertificate(problem, encoding, properties, proof) : "";
+    const certificate =
+      settings.certify || keep?.certificate ? writeCertificate(problem, encoding, properties, proof) : "";
     if (settings.certify) yield* certify(settings.solvers, certificate);
     keep?.invariants?.({ terms: exportTerms(proof.invariants), depth: proof.depth });
     const text = settings.listInvariants ? new LustreText(problem.node, encoding) : undefined;
@@ -104,7 +125,13 @@ export class Ledger {
         k: proof.depth,
         ...(typeof this.deadEnd === "object" && { vacuous: true }),
         ...(settings.certify && { certified: true }),
-        ...(keep?.certificate && { certificate: keep.certificate(problem.node.name, problem.properties[property].name, `${certificate}(check-sat)\n`) }),
+        ...(keep?.certificate && {
+          certificate: keep.certificate(
+            problem.node.name,
+            problem.properties[property].name,
+            `${certificate}(check-sat)\n`,
+          ),
+        }),
         ...(text && { invariants: others.map((term) => text.invariant(term)) }),
       });
     }
@@ -113,21 +140,42 @@ export class Ledger {
   /** Warns if the assertions end every run, which `known` says that they do within so many steps. */
   private *noteDeadEnd(context: EngineContext, known: number | undefined): Task {
     const { node, background } = this.problem;
-    if (node.assertions.length === 0 || background || typeof this.deadEnd === "object" || (this.deadEnd && known === undefined)) return;
+    if (
+      node.assertions.length === 0 ||
+      background ||
+      typeof this.deadEnd === "object" ||
+      (this.deadEnd && known === undefined)
+    )
+      return;
     this.deadEnd = (yield* findDeadEnd(context, known ?? 0)) ?? "none";
     if (this.deadEnd === "none") return;
     const { steps, assertions } = this.deadEnd;
     const blamed = assertions.length > 0 ? assertions.map((index) => node.assertions[index]) : node.assertions;
-    const names = `${blamed.length === 1 ? "assertion" : "assertions"} ${quotedList(blamed.map(({ name }) => name), 20)}`;
+    const names = `${blamed.length === 1 ? "assertion" : "assertions"} ${quotedList(
+      blamed.map(({ name }) => name),
+      20,
+    )}`;
     const message = `no run ${steps === 0 ? "at all" : `longer than ${counted(steps, "step")}`} satisfies the ${names}`;
     const hint = "a property that is valid here says nothing of the runs ruled out; check the assertions";
-    const note = `at ${blamed.slice(0, 20).map(({ span }) => placeOf(span)).map(({ file, line }) => `${file}:${line}`).join(", ")}`;
-    this.events.push({ event: "diagnostic", ...diagnosticAt("warning", "vacuous", message, blamed[0].span, { note, hint }) });
+    const note = `at ${blamed
+      .slice(0, 20)
+      .map(({ span }) => placeOf(span))
+      .map(({ file, line }) => `${file}:${line}`)
+      .join(", ")}`;
+    this.events.push({
+      event: "diagnostic",
+      ...diagnosticAt("warning", "vacuous", message, blamed[0].span, { note, hint }),
+    });
   }
 
   private giveUp(properties: readonly number[], reason: Unknown["reason"], detail: string | undefined): void {
     for (const property of properties) {
-      this.decide(property, { verdict: "unknown", reason, ...(detail && { detail }), holdsFor: this.context?.board.safeSteps[property] ?? 0 });
+      this.decide(property, {
+        verdict: "unknown",
+        reason,
+        ...(detail && { detail }),
+        holdsFor: this.context?.board.safeSteps[property] ?? 0,
+      });
     }
   }
 

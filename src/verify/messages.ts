@@ -13,10 +13,13 @@ export interface Assignment {
   readonly findings: readonly PortableFinding[];
 }
 
-export type PortableFinding = Exclude<Finding, { kind: "lemmas" }> | (Omit<Extract<Finding, { kind: "lemmas" }>, "terms"> & { readonly terms: PortableTerms });
+export type PortableFinding =
+  | Exclude<Finding, { kind: "lemmas" }>
+  | (Omit<Extract<Finding, { kind: "lemmas" }>, "terms"> & { readonly terms: PortableTerms });
 
 /** A worker is `ready` when it takes over its tasks, and `idle` when the findings it has `seen` leave it nothing to do. */
-export type WorkerMessage = PortableFinding | { readonly kind: "ready" } | { readonly kind: "idle"; readonly seen: number };
+export type WorkerMessage =
+  PortableFinding | { readonly kind: "ready" } | { readonly kind: "idle"; readonly seen: number };
 
 export function exportFinding(finding: Finding): PortableFinding {
   return finding.kind === "lemmas" ? { ...finding, terms: exportTerms(finding.terms) } : finding;
@@ -26,5 +29,8 @@ export function importFinding(terms: Terms, finding: PortableFinding): Finding {
   if (finding.kind === "lemmas") return { ...finding, terms: importTerms(terms, finding.terms) };
   if (finding.kind !== "counterexample") return finding;
   const steps = finding.run.steps.map((step) => step.map(revive));
-  return { ...finding, run: { steps, functions: new Map([...finding.run.functions].map(([key, value]) => [key, revive(value)])) } };
+  return {
+    ...finding,
+    run: { steps, functions: new Map([...finding.run.functions].map(([key, value]) => [key, revive(value)])) },
+  };
 }

@@ -1,6 +1,16 @@
 import type { Operator, Value } from "../base/operators";
 import type { Rational } from "../base/rational";
-import { leavesOf, mapScalars, partsOf, type Range, rangeOf, type ScalarType, scalarsOf, type Tree, type Type } from "../base/types";
+import {
+  leavesOf,
+  mapScalars,
+  partsOf,
+  type Range,
+  rangeOf,
+  type ScalarType,
+  scalarsOf,
+  type Tree,
+  type Type,
+} from "../base/types";
 import { spend } from "../base/work";
 import type { Choice, FlatExpression, FlatNode, Stream } from "../kernel/flat";
 import type { Sort, Term } from "../logic/term";
@@ -27,7 +37,10 @@ function symbol(name: string): string {
 }
 
 function within({ text }: Text, { low, high }: Range): string[] {
-  return [...(low === undefined ? [] : [`(<= ${numeral(low, "int")} ${text})`]), ...(high === undefined ? [] : [`(<= ${text} ${numeral(high, "int")})`])];
+  return [
+    ...(low === undefined ? [] : [`(<= ${numeral(low, "int")} ${text})`]),
+    ...(high === undefined ? [] : [`(<= ${text} ${numeral(high, "int")})`]),
+  ];
 }
 
 function zip(a: Texts, b: Texts, combine: (x: Text, y: Text) => Text): Texts {
@@ -79,7 +92,8 @@ export class PlainUnrolling {
   /** Numeric arguments are passed as reals. */
   functionSymbol(name: string, parameters: readonly Sort[], result: Sort): string {
     const text = symbol(`function ${name}`);
-    if (!this.declared.has(text)) this.lines.push(`(declare-fun ${text} (${parameters.map((sort) => SORTS[sort]).join(" ")}) ${SORTS[result]})`);
+    if (!this.declared.has(text))
+      this.lines.push(`(declare-fun ${text} (${parameters.map((sort) => SORTS[sort]).join(" ")}) ${SORTS[result]})`);
     this.declared.add(text);
     return text;
   }
@@ -93,21 +107,36 @@ export class PlainUnrolling {
     for (const stream of node.streams) {
       const value = leavesOf(this.stream(stream, step));
       let at = 0;
-      values[stream.index] = mapScalars(stream.type, `${stream.index} ${stream.name}`, (_, name) => this.named(`${name} at ${step}`, value[at++]));
+      values[stream.index] = mapScalars(stream.type, `${stream.index} ${stream.name}`, (_, name) =>
+        this.named(`${name} at ${step}`, value[at++]),
+      );
     }
-    this.named(`step ${step} is allowed`, bool(all([...node.assertions.map(({ stream }) => this.holds(step, stream)), ...allowed])));
+    this.named(
+      `step ${step} is allowed`,
+      bool(all([...node.assertions.map(({ stream }) => this.holds(step, stream)), ...allowed])),
+    );
 
-    const store = (state: Term, value: Text): void => void lines.push(`(assert (= ${this.variable(state, step + 1).text} ${value.text}))`);
+    const store = (state: Term, value: Text): void =>
+      void lines.push(`(assert (= ${this.variable(state, step + 1).text} ${value.text}))`);
     for (const { state, source, tick } of variables.memories.values()) {
       const sources = leavesOf(values[source.index]);
       leavesOf(state).forEach((term, i) => {
         const initial = term.sort === "bool" ? "false" : numeral(0, term.sort);
-        const kept = step > 0 ? this.variable(term, step).text : `(ite ${this.startsAtFirst} ${initial} ${this.variable(term, 0).text})`;
-        store(term, tick ? { text: `(ite ${this.holds(step, tick)} ${sources[i].text} ${kept})`, sort: term.sort } : sources[i]);
+        const kept =
+          step > 0
+            ? this.variable(term, step).text
+            : `(ite ${this.startsAtFirst} ${initial} ${this.variable(term, 0).text})`;
+        store(
+          term,
+          tick ? { text: `(ite ${this.holds(step, tick)} ${sources[i].text} ${kept})`, sort: term.sort } : sources[i],
+        );
       });
     }
     for (const { state, tick, reset } of variables.flags.values()) {
-      store(state, bool(`(and (not ${tick ? this.holds(step, tick) : "true"}) ${this.atFirstTick(tick, reset, step)})`));
+      store(
+        state,
+        bool(`(and (not ${tick ? this.holds(step, tick) : "true"}) ${this.atFirstTick(tick, reset, step)})`),
+      );
     }
   }
 
@@ -125,12 +154,17 @@ export class PlainUnrolling {
 
   private atFirstTick(tick: Stream | undefined, reset: Stream | undefined, step: number): string {
     const waiting = tick ? [this.variable(this.variables.flag(tick, reset).state, step).text] : [];
-    const causes = [...(step === 0 ? [this.startsAtFirst] : []), ...waiting, ...(reset ? [this.holds(step, reset)] : [])];
+    const causes = [
+      ...(step === 0 ? [this.startsAtFirst] : []),
+      ...waiting,
+      ...(reset ? [this.holds(step, reset)] : []),
+    ];
     return causes.length <= 1 ? (causes[0] ?? "false") : `(or ${causes.join(" ")})`;
   }
 
   private stream({ definition, name, type, tick }: Stream, step: number): Texts {
-    if (definition.kind === "input") return this.open(name, type, step, (scalar, path) => this.variable({ name: path, sort: sortOf(scalar) }, step));
+    if (definition.kind === "input")
+      return this.open(name, type, step, (scalar, path) => this.variable({ name: path, sort: sortOf(scalar) }, step));
     if (definition.kind === "define") return this.expression(definition.value, step);
     const isFirst = this.atFirstTick(tick, definition.reset, step);
     if (definition.kind === "first") return bool(isFirst);
@@ -148,11 +182,17 @@ export class PlainUnrolling {
   }
 
   private choice({ name, type, function: func }: Choice, operands: readonly Texts[], step: number): Texts {
-    const args = leavesOf(operands).map(({ text, sort }): Text => (sort === "int" ? { text: `(to_real ${text})`, sort: "real" } : { text, sort }));
+    const args = leavesOf(operands).map(
+      ({ text, sort }): Text => (sort === "int" ? { text: `(to_real ${text})`, sort: "real" } : { text, sort }),
+    );
     return this.open(func ?? name, type, step, (scalar, path) => {
       const sort = sortOf(scalar);
       if (!func) return this.variable({ name: path, sort }, step);
-      const head = this.functionSymbol(path, args.map((arg) => arg.sort), sort);
+      const head = this.functionSymbol(
+        path,
+        args.map((arg) => arg.sort),
+        sort,
+      );
       return { text: args.length > 0 ? `(${head} ${args.map(({ text }) => text).join(" ")})` : head, sort };
     });
   }
@@ -173,18 +213,28 @@ export class PlainUnrolling {
     if (source.kind === "constant") return this.constant(source.value, source.type);
     if (source.kind === "stream") return this.steps[step].values[source.stream.index];
     const repeats = source.kind === "choice" || source.unspecified || /^(select|update|repeat)/.test(source.operator);
-    const operands = source.operands.map((operand) => this.expression(operand, step)).map((operand) => (repeats ? this.shared(operand) : operand));
+    const operands = source.operands
+      .map((operand) => this.expression(operand, step))
+      .map((operand) => (repeats ? this.shared(operand) : operand));
     if (source.kind === "choice") return this.choice(source.choice, operands, step);
-    const unspecified = source.unspecified && this.choice(source.unspecified, source.unspecified.function ? operands.slice(0, 1) : [], step);
+    const unspecified =
+      source.unspecified &&
+      this.choice(source.unspecified, source.unspecified.function ? operands.slice(0, 1) : [], step);
     const position = source.operands[1]?.kind === "constant" ? source.operands[1].value : undefined;
     return this.operation(source.operator, operands, unspecified, typeof position === "number" ? position : -1);
   }
 
   /** `position` is the second operand, if that is a small constant. */
-  private operation(operator: Operator, operands: readonly Texts[], unspecified: Texts | undefined, position: number): Texts {
+  private operation(
+    operator: Operator,
+    operands: readonly Texts[],
+    unspecified: Texts | undefined,
+    position: number,
+  ): Texts {
     const [a, b] = operands as readonly Text[];
     const parts = operands[0] as readonly Texts[];
-    const applied = (): string => `(${SPELLINGS[operator] ?? operator} ${(operands as Text[]).map(({ text }) => text).join(" ")})`;
+    const applied = (): string =>
+      `(${SPELLINGS[operator] ?? operator} ${(operands as Text[]).map(({ text }) => text).join(" ")})`;
     switch (operator) {
       case "if":
         return this.choose(a.text, b, operands[2]);
@@ -199,9 +249,17 @@ export class PlainUnrolling {
         return new Array<Texts>(position).fill(a);
       case "select":
       case "selectOrLast":
-        return parts[position] ?? parts.reduceRight((rest: Texts, part, i) => this.shared(this.choose(`(= ${b.text} ${i})`, part, rest)), unspecified ?? parts[parts.length - 1]);
+        return (
+          parts[position] ??
+          parts.reduceRight(
+            (rest: Texts, part, i) => this.shared(this.choose(`(= ${b.text} ${i})`, part, rest)),
+            unspecified ?? parts[parts.length - 1],
+          )
+        );
       case "update":
-        return parts.map((part, i) => (position < 0 ? this.choose(`(= ${b.text} ${i})`, operands[2], part) : i === position ? operands[2] : part));
+        return parts.map((part, i) =>
+          position < 0 ? this.choose(`(= ${b.text} ${i})`, operands[2], part) : i === position ? operands[2] : part,
+        );
       case "real":
       case "floor": {
         const sort = operator === "real" ? "real" : "int";

@@ -18,6 +18,8 @@ export interface Strategy {
   readonly engines: readonly EngineName[];
   readonly disabled: readonly TechniqueName[];
   readonly solver: string;
+  /** In megabytes. */
+  readonly memory: number;
   readonly earlier?: EarlierInvariants;
 }
 
@@ -35,18 +37,17 @@ export interface PlannedTask {
 /** Shallow induction is cheap enough to repeat whenever there are new lemmas. */
 const SHALLOW = 2;
 const FOREVER = Number.POSITIVE_INFINITY;
-const [SOON, LATER, LAST] = [Number(process.env.D1 ?? 20_000), Number(process.env.D2 ?? 60_000), Number(process.env.D3 ?? 300_000)];
-const S = (name: string, d: number): number => Number(process.env[name] ?? d);
+const [SOON, LATER, LAST] = [20_000, 60_000, 300_000];
 
 const SCHEDULE: Record<EngineName, Omit<PlannedTask, "name">> = {
-  bmc: { engine: (context) => boundedSearch(context, FOREVER), share: S("SB", 2), delay: 0, lane: S("LB", 1) },
-  ic3: { engine: ic3, share: S("SI", 5), delay: 0, lane: S("LI", 0) },
-  simulation: { engine: randomSearch, share: S("SS", 1), delay: S("DS", 5000), lane: S("LS", 1) },
-  equalities: { engine: equalities, share: S("SE", 3), delay: SOON, lane: S("LE", 2) },
-  intervals: { engine: intervals, share: 3, delay: SOON, lane: S("LV", 2) },
-  implications: { engine: implications, share: S("SM", 2), delay: LATER, lane: S("LM", 3) },
-  differences: { engine: differences, share: S("SD", 2), delay: LATER, lane: S("LD", 3) },
-  induction: { engine: (context) => inductiveStep(context, SHALLOW + 1, FOREVER), share: 1, delay: LATER, lane: S("LK", 5) },
+  bmc: { engine: (context) => boundedSearch(context, FOREVER), share: 2, delay: 0, lane: 1 },
+  ic3: { engine: ic3, share: 5, delay: 0, lane: 0 },
+  simulation: { engine: randomSearch, share: 2.5, delay: 5000, lane: 1 },
+  equalities: { engine: equalities, share: 3, delay: SOON, lane: 2 },
+  intervals: { engine: intervals, share: 3, delay: SOON, lane: 2 },
+  implications: { engine: implications, share: 2, delay: LATER, lane: 3 },
+  differences: { engine: differences, share: 2, delay: LATER, lane: 3 },
+  induction: { engine: (context) => inductiveStep(context, SHALLOW + 1, FOREVER), share: 1, delay: LATER, lane: 5 },
   orderings: { engine: orderings, share: 0.5, delay: LAST, lane: 7 },
   hulls: { engine: backwardHulls, share: 1, delay: LAST, lane: 7 },
   "ic3-abstract": { engine: abstractIc3, share: 2, delay: LATER, lane: 5 },
@@ -56,7 +57,14 @@ const SCHEDULE: Record<EngineName, Omit<PlannedTask, "name">> = {
 };
 
 /** These only find lemmas, from which another task has to conclude. */
-const GENERATORS: readonly EngineName[] = ["intervals", "implications", "orderings", "equalities", "differences", "hulls"];
+const GENERATORS: readonly EngineName[] = [
+  "intervals",
+  "implications",
+  "orderings",
+  "equalities",
+  "differences",
+  "hulls",
+];
 
 export function planTasks({ engines, earlier }: Strategy): PlannedTask[] {
   const on = (name: EngineName): boolean => engines.includes(name);
@@ -69,8 +77,9 @@ export function planTasks({ engines, earlier }: Strategy): PlannedTask[] {
   if (on("induction") || earlier || GENERATORS.some(on)) {
     const deepest = on("induction") ? SHALLOW : 0;
     const engine: Engine = (context) => inductiveStep(context, Math.min(1, deepest), deepest);
-    tasks.push({ name: "shallow induction", engine, share: S("SH", 3), delay: S("DH", 10_000), lane: 0 });
+    tasks.push({ name: "shallow induction", engine, share: 3, delay: 10_000, lane: 0 });
   }
-  if (earlier) tasks.push({ name: "reuse", engine: (context) => reuseInvariants(context, earlier), share: 30, delay: 0, lane: 0 });
+  if (earlier)
+    tasks.push({ name: "reuse", engine: (context) => reuseInvariants(context, earlier), share: 30, delay: 0, lane: 0 });
   return tasks;
 }

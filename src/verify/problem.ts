@@ -32,8 +32,12 @@ export interface Settings {
 }
 
 export function problemsOf(whole: FlatNode, properties: readonly FlatCondition[], { disabled }: Strategy): Problem[] {
-  if (disabled.includes("multi-property")) return properties.map((property) => ({ whole, node: whole, properties: [property] }));
-  const parts = properties.length > 1 && !disabled.includes("splitting") && !disabled.includes("slicing") ? split(whole, properties) : [];
+  if (disabled.includes("multi-property"))
+    return properties.map((property) => ({ whole, node: whole, properties: [property] }));
+  const parts =
+    properties.length > 1 && !disabled.includes("splitting") && !disabled.includes("slicing")
+      ? split(whole, properties)
+      : [];
   const background = parts.length > 1 && findBackground(whole);
   return background ? parts.map((part) => ({ ...part, whole, background })) : [{ whole, node: whole, properties }];
 }

@@ -38,7 +38,11 @@ export class ProofChecker {
     const goals = properties.map((property) => system.later.properties[property]);
     // The step case starts within the domains, so they are part of every proof.
     const facts = domainFacts(system, domains);
-    const { needed, relied, depth, compressed } = yield* this.step(this.domainsChecked ? goals : [...goals, ...facts], claim, lemmas);
+    const { needed, relied, depth, compressed } = yield* this.step(
+      this.domainsChecked ? goals : [...goals, ...facts],
+      claim,
+      lemmas,
+    );
     (yield* this.base(properties, [...needed], depth)).solver.dispose();
     this.domainsChecked = true;
 
@@ -58,7 +62,9 @@ export class ProofChecker {
   *exhaustion(properties: readonly number[], steps: number, compressed: boolean): Task<Proof> {
     const path = yield* this.base(properties, [], steps - 1);
     path.extendTo(steps);
-    const goesOn = compressed ? yield* path.hasRunWithoutRepeats(this.context.system.terms) : (yield* path.solver.check([])).model;
+    const goesOn = compressed
+      ? yield* path.hasRunWithoutRepeats(this.context.system.terms)
+      : (yield* path.solver.check([])).model;
     path.solver.dispose();
     if (goesOn) throw new Unproved(`there are runs of more than ${steps} steps`);
     return { method: "exhaustion", depth: steps, compressed, invariants: [] };
@@ -74,9 +80,20 @@ export class ProofChecker {
     const stop = workSpent() + MINIMISATION_EFFORT;
     let { invariants } = proof;
     path.extendTo(proof.depth);
-    for (const candidate of proof.compressed ? [] : invariants.toReversed().filter((term) => !goals.includes(term)).slice(0, MOST_MINIMISATION_QUERIES)) {
+    for (const candidate of proof.compressed
+      ? []
+      : invariants
+          .toReversed()
+          .filter((term) => !goals.includes(term))
+          .slice(0, MOST_MINIMISATION_QUERIES)) {
       const rest = invariants.filter((term) => term !== candidate);
-      const answer = yield* withinEffort(path.solver.check(path.before(rest), rest.map((term) => terms.not(path.unrolling.at(proof.depth, term)))), stop);
+      const answer = yield* withinEffort(
+        path.solver.check(
+          path.before(rest),
+          rest.map((term) => terms.not(path.unrolling.at(proof.depth, term))),
+        ),
+        stop,
+      );
       if (!answer) break;
       if (answer.core) invariants = rest;
     }
@@ -91,7 +108,10 @@ export class ProofChecker {
       path.extendTo(step);
       const goals = properties.map((property) => initial.property(step, property));
       if (step > 0) for (const term of invariants) goals.push(initial.at(step, term));
-      const { model } = yield* path.solver.check([], goals.map((goal) => system.terms.not(goal)));
+      const { model } = yield* path.solver.check(
+        [],
+        goals.map((goal) => system.terms.not(goal)),
+      );
       if (model) throw new Unproved(`its base case fails at step ${step}`);
       for (const goal of goals) path.solver.assert(goal);
     }
@@ -99,7 +119,11 @@ export class ProofChecker {
   }
 
   /** Shows the step case of the goals, then of the lemmas in its core, and so on until no new ones are needed. */
-  private *step(goals: readonly Term[], claim: Induction, lemmas: readonly Lemma[]): Task<Induction & { needed: Set<Term>; relied: Set<Term> }> {
+  private *step(
+    goals: readonly Term[],
+    claim: Induction,
+    lemmas: readonly Lemma[],
+  ): Task<Induction & { needed: Set<Term>; relied: Set<Term> }> {
     const { system, anywhere, newSolver } = this.context;
     const { terms } = system;
     const path = new Path(newSolver(), anywhere, 0);

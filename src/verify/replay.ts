@@ -1,7 +1,7 @@
 import { reachable } from "../base/graph";
 import type { Scalar, Value } from "../base/operators";
-import { inRange, leavesOf, mapScalars, rangeOf, type ScalarType, scalarsOf, type Type } from "../base/types";
 import { isInteger, type Rational } from "../base/rational";
+import { inRange, leavesOf, mapScalars, rangeOf, type ScalarType, scalarsOf, type Type } from "../base/types";
 import { Interrupted } from "../base/work";
 import { type FlatCondition, type FlatNode, reads } from "../kernel/flat";
 import { type Environment, INITIAL_STATE, step } from "../kernel/interpreter";
@@ -18,7 +18,11 @@ export interface OpenValues {
   result(application: string): Constant | undefined;
 }
 
-export function openValues({ inputs }: System, { steps, functions }: Run, background: Background | undefined): OpenValues {
+export function openValues(
+  { inputs }: System,
+  { steps, functions }: Run,
+  background: Background | undefined,
+): OpenValues {
   const positions = new Map(inputs.map(({ name }, position) => [name, position]));
   return {
     length: steps.length,
@@ -55,7 +59,12 @@ export function replay(node: FlatNode, values: OpenValues, properties: readonly 
 
 function interpret(node: FlatNode, values: OpenValues, properties: readonly FlatCondition[], sparing: boolean): Trace {
   const locals = new Set(node.locals);
-  const nearest = [...reachable(properties.map(({ stream }) => stream), reads)].filter((stream) => locals.has(stream));
+  const nearest = [
+    ...reachable(
+      properties.map(({ stream }) => stream),
+      reads,
+    ),
+  ].filter((stream) => locals.has(stream));
   const recorder = new TraceRecorder(node, [...new Set([...nearest, ...locals])]);
 
   let state = INITIAL_STATE;
@@ -63,23 +72,30 @@ function interpret(node: FlatNode, values: OpenValues, properties: readonly Flat
     const valueOfType = (type: Type, name: string, lookUp: (scalar: string) => Constant | undefined): Value =>
       mapScalars(type, name, (scalar, path) => {
         const value = lookUp(path);
-        if (value !== undefined && !isOfType(value, scalar)) throw new Error(`\`${path}\` is outside its type at step ${index}`);
+        if (value !== undefined && !isOfType(value, scalar))
+          throw new Error(`\`${path}\` is outside its type at step ${index}`);
         return value ?? anyValue(scalar);
       });
-    const input = ({ name, type }: { name: string; type: Type }): Value => valueOfType(type, name, (path) => values.input(index, path));
+    const input = ({ name, type }: { name: string; type: Type }): Value =>
+      valueOfType(type, name, (path) => values.input(index, path));
     const environment: Environment = {
       input,
       choose: (choice, args) =>
         choice.function
-          ? valueOfType(choice.type, choice.function, (path) => values.result(applicationKey(path, leavesOf(args) as Constant[])))
-          : sparing && !choice.external && !scalarsOf(choice.type, choice.name).some(({ name }) => values.input(index, name) !== undefined)
+          ? valueOfType(choice.type, choice.function, (path) =>
+              values.result(applicationKey(path, leavesOf(args) as Constant[])),
+            )
+          : sparing &&
+              !choice.external &&
+              !scalarsOf(choice.type, choice.name).some(({ name }) => values.input(index, name) !== undefined)
             ? null
             : input(choice),
     };
     const result = step(node, state, environment);
     const broken = node.assertions.find(({ stream }) => result.values[stream.index] !== true);
     if (broken) throw new Error(`the assertion \`${broken.name}\` fails at step ${index}`);
-    const intact = index === values.length - 1 && properties.find(({ stream }) => result.values[stream.index] !== false);
+    const intact =
+      index === values.length - 1 && properties.find(({ stream }) => result.values[stream.index] !== false);
     if (intact) throw new Error(`\`${intact.name}\` holds at its last step`);
     recorder.record(result);
     state = result.state;

@@ -2,7 +2,7 @@ import type { Task } from "../base/task";
 import { workSpent } from "../base/work";
 
 /** How much work a task does before another gets a turn. */
-const TURN = Number(process.env.TURN ?? 10_000);
+const TURN = 10_000;
 
 interface Entry {
   readonly name: string;
@@ -50,7 +50,12 @@ export class Scheduler {
     let error: unknown;
     try {
       let step = entry.task.next();
-      for (let turns = 1; !step.done && !step.value && !this.interrupted && workSpent() - start + 200 * turns < TURN; turns++) step = entry.task.next();
+      for (
+        let turns = 1;
+        !step.done && !step.value && !this.interrupted && workSpent() - start + 200 * turns < TURN;
+        turns++
+      )
+        step = entry.task.next();
       this.interrupted = false;
       entry.used += (workSpent() - start + 200) / entry.share;
       if (!step.done) {

@@ -16,7 +16,9 @@ const MILLISECONDS_BETWEEN_MESSAGES = 3;
 async function serve(port: MessagePort, { system, strategy, tasks, findings }: Assignment): Promise<never> {
   const terms = new Terms();
   const send = (message: WorkerMessage): void => port.postMessage(message);
-  const lane = new Lane(importSystem(terms, system), strategy, new Solvers(strategy.solver), (finding) => send(exportFinding(finding)));
+  const lane = new Lane(importSystem(terms, system), strategy, new Solvers(strategy.solver), (finding) =>
+    send(exportFinding(finding)),
+  );
   let seen = 0;
   for (const finding of findings) lane.board.record(importFinding(terms, finding));
   port.on("message", (finding: PortableFinding) => {
@@ -31,7 +33,8 @@ async function serve(port: MessagePort, { system, strategy, tasks, findings }: A
   for (;;) {
     const until = performance.now() + MILLISECONDS_BETWEEN_MESSAGES;
     let busy = true;
-    while (busy && performance.now() < until) busy = lane.board.open.length > 0 && watched(poll, () => lane.scheduler.runTurn());
+    while (busy && performance.now() < until)
+      busy = lane.board.open.length > 0 && watched(poll, () => lane.scheduler.runTurn());
     if (!busy && !lane.isAsking) send({ kind: "idle", seen });
     await (busy ? nextTick() : nextWakeUp());
   }

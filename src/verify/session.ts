@@ -8,8 +8,8 @@ import { formatScalar } from "../trace/trace";
 import type { CheckEvent, ModesEvent, ProgressEvent, Unknown } from "./events";
 import { failureOf, Lane } from "./lane";
 import { Ledger } from "./ledger";
-import type { Problem, Settings } from "./problem";
 import { type PlannedTask, planTasks } from "./plan";
+import type { Problem, Settings } from "./problem";
 import { Workers } from "./workers";
 
 /** The check of one problem on the main thread: its engines, its ledger, and its workers once it has any. */
@@ -62,15 +62,26 @@ export class Session {
   /** Moves each engine to the thread that `threadOf` gives for its lane, where 0 is this one. */
   share(threadOf: (lane: number) => number): void {
     const { lane, workers, settings } = this;
-    if (lane && lane.board.open.length > 0 && !settings.solvers.external) workers.start(lane, this.tasks, settings.strategy, threadOf);
+    if (lane && lane.board.open.length > 0 && !settings.solvers.external)
+      workers.start(lane, this.tasks, settings.strategy, threadOf);
   }
 
   progress(): ProgressEvent {
     const { problem, lane } = this;
     const open = lane?.board.open ?? [...problem.properties.keys()];
-    const holdsFor = open.reduce((least, property) => Math.min(least, lane?.board.safeSteps[property] ?? 0), Number.MAX_SAFE_INTEGER);
+    const holdsFor = open.reduce(
+      (least, property) => Math.min(least, lane?.board.safeSteps[property] ?? 0),
+      Number.MAX_SAFE_INTEGER,
+    );
     const invariants = lane?.board.lemmas.length ?? 0;
-    return { event: "progress", node: problem.node.name, open: open.length, holdsFor: open.length ? holdsFor : 0, invariants, seconds: this.settings.seconds() };
+    return {
+      event: "progress",
+      node: problem.node.name,
+      open: open.length,
+      holdsFor: open.length ? holdsFor : 0,
+      invariants,
+      seconds: this.settings.seconds(),
+    };
   }
 
   /** Ends the session, calling what is still open unknown for this reason. */
@@ -80,10 +91,19 @@ export class Session {
     const { ledger, lane, problem } = this;
     ledger.close(reason, detail ?? this.failures[0]?.message);
     for (const { message } of this.failures.filter((failure) => failure.reason === "error")) {
-      ledger.events.push({ event: "diagnostic", severity: "error", code: "internal", message: `internal error in an engine: ${message}` });
+      ledger.events.push({
+        event: "diagnostic",
+        severity: "error",
+        code: "internal",
+        message: `internal error in an engine: ${message}`,
+      });
     }
     if (lane && this.encoding && this.settings.listInvariants) {
-      ledger.events.push({ event: "modes", node: problem.node.name, variables: modeVariables(lane, new LustreText(problem.node, this.encoding)) });
+      ledger.events.push({
+        event: "modes",
+        node: problem.node.name,
+        variables: modeVariables(lane, new LustreText(problem.node, this.encoding)),
+      });
     }
     this.workers.stop();
     lane?.dispose();
@@ -103,7 +123,15 @@ export class Session {
       this.note(finding);
     });
     this.encoding = encoding;
-    lane.start({ name: "ledger", engine: (context) => ledger.examine(context, encoding), share: Number.POSITIVE_INFINITY, delay: 0 }, (failure) => this.endWith(failure));
+    lane.start(
+      {
+        name: "ledger",
+        engine: (context) => ledger.examine(context, encoding),
+        share: Number.POSITIVE_INFINITY,
+        delay: 0,
+      },
+      (failure) => this.endWith(failure),
+    );
     for (const task of this.tasks) lane.startEngine(task);
     this.lane = lane;
     return lane;
@@ -131,6 +159,8 @@ function modeVariables({ workspace: { system, domains }, board }: Lane, text: Lu
   return selectModes(system, finite).flatMap((state) => {
     const named = text.stateName(state);
     const values = finite.get(state) ?? [false, true];
-    return named ? [{ name: named.name, values: values.map((value) => String(formatScalar(value, named.type) ?? value)) }] : [];
+    return named
+      ? [{ name: named.name, values: values.map((value) => String(formatScalar(value, named.type) ?? value)) }]
+      : [];
   });
 }

@@ -35,7 +35,9 @@ export function* findDeadEnd({ system, initial, newSolver }: EngineContext, know
     for (let length = 2, queries = 0; length <= Math.max(LONGEST_RUN, 2 * known); length *= 2, queries += 2) {
       if (possible > known && (workSpent() - start > EFFORT || queries > MOST_QUERIES)) return undefined;
       const all = assumptions(length);
-      const loops = terms.and(initial.states(length).map((state, i) => terms.equal(state, initial.states(length / 2)[i])));
+      const loops = terms.and(
+        initial.states(length).map((state, i) => terms.equal(state, initial.states(length / 2)[i])),
+      );
       if ((yield* solver.check([...all, loops])).model) return undefined;
       let { core } = yield* solver.check(all);
       if (!core) {
@@ -49,7 +51,9 @@ export function* findDeadEnd({ system, initial, newSolver }: EngineContext, know
         else possible = middle;
       }
       const blamed = new Set(core);
-      const assertions = system.later.assertions.map((_, i) => i).filter((i) => steps.some((step) => blamed.has(step[i])));
+      const assertions = system.later.assertions
+        .map((_, i) => i)
+        .filter((i) => steps.some((step) => blamed.has(step[i])));
       return { steps: possible, assertions };
     }
     return undefined;

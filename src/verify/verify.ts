@@ -16,7 +16,7 @@ export interface VerifySettings extends Pick<Settings, "strategy" | "listInvaria
 }
 
 /** In milliseconds. Most problems are over before a worker would have started. */
-const BEFORE_WORKERS = Number(process.env.BW ?? 100);
+const BEFORE_WORKERS = 100;
 const BETWEEN_PAUSES = 5;
 const BETWEEN_PROGRESS = 200;
 const BETWEEN_HEARTBEATS = 50;
@@ -25,11 +25,16 @@ const BETWEEN_HEARTBEATS = 50;
  * Checks properties of main nodes, and reports each result when it is known. Problems run side by side, so that a
  * hard one holds up no other.
  */
-export async function* verify(requests: readonly Part[], options: VerifySettings): AsyncGenerator<CheckEvent, void, void> {
+export async function* verify(
+  requests: readonly Part[],
+  options: VerifySettings,
+): AsyncGenerator<CheckEvent, void, void> {
   const { strategy, threads, start, deadline, signal } = options;
   const seconds = (): number => Math.round(performance.now() - start) / 1000;
   const settings: Settings = { ...options, solvers: new Solvers(strategy.solver), poll: watchdog(deadline), seconds };
-  let sessions = requests.flatMap((request) => divide(request, settings)).map((problem) => new Session(problem, settings));
+  let sessions = requests
+    .flatMap((request) => divide(request, settings))
+    .map((problem) => new Session(problem, settings));
   const began = performance.now();
   let nextProgress = began + BETWEEN_PROGRESS;
   let heartbeat: NodeJS.Timeout | undefined;

@@ -28,7 +28,8 @@ export class Workers {
 
   broadcast(finding: Finding, except?: Worker): void {
     // Workers only need to know that a property is closed, not how.
-    const light = finding.kind === "counterexample" ? { ...finding, run: { steps: [], functions: new Map() } } : finding;
+    const light =
+      finding.kind === "counterexample" ? { ...finding, run: { steps: [], functions: new Map() } } : finding;
     if (!this.started) this.history.push(light);
     const others = [...this.workers].filter(([worker]) => worker !== except);
     const message = others.length > 0 && exportFinding(light);
@@ -48,7 +49,10 @@ export class Workers {
     if (threadsUsed.size === 0) return;
     const shared = { system: exportSystem(lane.workspace.system), strategy, findings: history.map(exportFinding) };
     for (const thread of threadsUsed) {
-      this.spawn(lane, { ...shared, tasks: unfinished.filter((task) => threadOf(task.lane) === thread).map(({ name }) => name) });
+      this.spawn(lane, {
+        ...shared,
+        tasks: unfinished.filter((task) => threadOf(task.lane) === thread).map(({ name }) => name),
+      });
     }
   }
 
@@ -58,7 +62,10 @@ export class Workers {
   }
 
   private spawn(lane: Lane, assignment: Assignment): void {
-    const worker = new Worker(createRequire(import.meta.url).resolve("#search-worker"), { workerData: assignment, execArgv: [] });
+    const worker = new Worker(createRequire(import.meta.url).resolve("#search-worker"), {
+      workerData: assignment,
+      execArgv: [],
+    });
     let ready = false;
     const counts = { sent: 0, idleAt: -1 };
     this.workers.set(worker, counts);

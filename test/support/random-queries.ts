@@ -18,7 +18,9 @@ function formulas(random, terms, flavour) {
     declarations.push(`(declare-const ${name} ${{ bool: "Bool", int: "Int", real: "Real" }[sort]})`);
     return { term: terms.variable(name, sort), text: sort === "int" ? `(to_real ${name})` : name };
   };
-  const numbers = Array.from({ length: random.between(2, 6) }, (_, i) => declare(`x${i}`, integral(i) ? "int" : "real"));
+  const numbers = Array.from({ length: random.between(2, 6) }, (_, i) =>
+    declare(`x${i}`, integral(i) ? "int" : "real"),
+  );
   const booleans = Array.from({ length: 4 }, (_, i) => declare(`b${i}`, "bool"));
 
   const constant = (value) => {
@@ -39,7 +41,10 @@ function formulas(random, terms, flavour) {
   const ite = (...parts) => combine("ite", (c, a, b) => terms.ite(c, a, b), ...parts);
 
   const number = (depth) => {
-    if (depth === 0) return random.chance(flavour === "modes" ? 0.1 : 0.8) ? random.pick(numbers) : constant(value(flavour === "modes" ? 3 : 9));
+    if (depth === 0)
+      return random.chance(flavour === "modes" ? 0.1 : 0.8)
+        ? random.pick(numbers)
+        : constant(value(flavour === "modes" ? 3 : 9));
     const next = () => number(random.below(depth));
     const kind = random.below(flavour === "modes" ? 20 : 11);
     if (kind < 3) return combine("+", (a, b) => terms.add(a, b), next(), next());
@@ -48,7 +53,8 @@ function formulas(random, terms, flavour) {
     if (kind !== 8) return ite(formula(random.below(depth)), number(depth - 1), next());
     const { term, text } = next();
     if (flavour === "functions") return { term: terms.apply("f", "int", [term]), text: `(to_real (f ${text}))` };
-    if (term.sort === "real") return flavour === "mixed" ? { term: terms.floor(term), text: `(to_real (to_int ${text}))` } : { term, text };
+    if (term.sort === "real")
+      return flavour === "mixed" ? { term: terms.floor(term), text: `(to_real (to_int ${text}))` } : { term, text };
     const [operator, divisor] = [random.pick(["div", "mod"]), random.pick([2, 3, 7, -4])];
     const quotient = `(${operator} (to_int ${text}) ${divisor < 0 ? `(- ${-divisor})` : divisor})`;
     return { term: terms[operator](term, terms.constant(divisor)), text: `(to_real ${quotient})` };
@@ -60,7 +66,12 @@ function formulas(random, terms, flavour) {
     const kind = depth === 1 ? 0 : random.below(10);
     if (kind < 4) {
       const relation = random.pick(["<=", "<=", "<", "="]);
-      return combine(relation, (a, b) => terms.compare(relation, a, b), number(random.between(1, 3)), number(random.below(2)));
+      return combine(
+        relation,
+        (a, b) => terms.compare(relation, a, b),
+        number(random.between(1, 3)),
+        number(random.below(2)),
+      );
     }
     if (kind < 5) return combine("not", (a) => terms.not(a), next());
     if (kind < 7) return combine("or", (...all) => terms.or(all), next(), next(), next());
@@ -106,7 +117,10 @@ export async function compareWithOracle(seed, oracle) {
     const needed = model ? assumptions : assumptions.filter(({ term }) => core.includes(term));
     const texts = [...asserted, ...needed].map(({ text }) => text);
     if (anyOf) texts.push(`(or false ${anyOf.map(({ text }) => text).join(" ")})`);
-    questions.push({ verdict: model ? "sat" : "unsat", script: `${declarations.join("")}${texts.map((text) => `(assert ${text})`).join("")}` });
+    questions.push({
+      verdict: model ? "sat" : "unsat",
+      script: `${declarations.join("")}${texts.map((text) => `(assert ${text})`).join("")}`,
+    });
   }
   for (const [query, { verdict, script }] of questions.entries()) {
     const expected = await oracle(script);

@@ -21,10 +21,26 @@ export function combinations(terms: Terms, cube: Cube): Cube[] {
   if (inequalities.length > MOST_INEQUALITIES) return [];
   return inequalities.flatMap(([first, a], i) =>
     inequalities.slice(0, i).flatMap(([second, b]) => {
-      const shared = a.linear.terms.findIndex((term, at) => sign(b.linear.coefficients[b.linear.terms.indexOf(term)] ?? 0) === -sign(a.linear.coefficients[at]));
-      const factor = shared < 0 ? 1 : absolute(divide(a.linear.coefficients[shared], b.linear.coefficients[b.linear.terms.indexOf(a.linear.terms[shared])]));
-      const sum = terms.comparison(a.relation === "<" || b.relation === "<" ? "<" : "<=", addScaled(a.linear, factor, b.linear));
-      return sum.op === "constant" ? [] : [[...cube.filter((literal) => literal !== first && literal !== second && literal !== sum), sum]];
+      const shared = a.linear.terms.findIndex(
+        (term, at) =>
+          sign(b.linear.coefficients[b.linear.terms.indexOf(term)] ?? 0) === -sign(a.linear.coefficients[at]),
+      );
+      const factor =
+        shared < 0
+          ? 1
+          : absolute(
+              divide(
+                a.linear.coefficients[shared],
+                b.linear.coefficients[b.linear.terms.indexOf(a.linear.terms[shared])],
+              ),
+            );
+      const sum = terms.comparison(
+        a.relation === "<" || b.relation === "<" ? "<" : "<=",
+        addScaled(a.linear, factor, b.linear),
+      );
+      return sum.op === "constant"
+        ? []
+        : [[...cube.filter((literal) => literal !== first && literal !== second && literal !== sum), sum]];
     }),
   );
 }

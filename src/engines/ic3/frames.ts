@@ -64,7 +64,12 @@ export class Frames {
   publish(cubes: readonly Cube[]): void {
     const { system, board } = this.context;
     for (const cube of cubes) this.exclude(cube, FOREVER);
-    board.post({ kind: "lemmas", terms: cubes.map((cube) => system.terms.not(system.terms.and(cube))), depth: 1, compressed: false });
+    board.post({
+      kind: "lemmas",
+      terms: cubes.map((cube) => system.terms.not(system.terms.and(cube))),
+      depth: 1,
+      compressed: false,
+    });
   }
 
   /** Whether the first step can lead into the cube. */
@@ -94,7 +99,8 @@ export class Frames {
       this.solver.dispose();
       this.solver = this.rebuilt();
     }
-    while (this.lemmasTaken < board.lemmas.length) this.solver.assert(anywhere.at(0, board.lemmas[this.lemmasTaken++].term));
+    while (this.lemmasTaken < board.lemmas.length)
+      this.solver.assert(anywhere.at(0, board.lemmas[this.lemmasTaken++].term));
     return this.solver.check(level === FOREVER ? assumptions : [this.switchOf(level), ...assumptions], anyOf);
   }
 
@@ -104,7 +110,9 @@ export class Frames {
 
   private assertClause(solver: Solver, cube: Cube, level: number): void {
     const { system, anywhere } = this.context;
-    solver.assert(system.terms.not(system.terms.and([this.switchOf(level), ...cube.map((literal) => anywhere.at(0, literal))])));
+    solver.assert(
+      system.terms.not(system.terms.and([this.switchOf(level), ...cube.map((literal) => anywhere.at(0, literal))])),
+    );
   }
 
   private rebuilt(): Solver {

@@ -6,7 +6,7 @@ import { combinations } from "./combinations";
 import { FOREVER, type Frames } from "./frames";
 
 /** Dropping literals stops after this many failures in a row. */
-const MOST_FAILURES = Number(process.env.MF ?? 8);
+const MOST_FAILURES = 8;
 
 /** Turns a cube that cannot be entered into a larger one, and excludes that from as many frames as it can. */
 export class Generaliser {
@@ -63,7 +63,10 @@ export class Generaliser {
     for (const literal of general.toReversed()) {
       if (general.length <= 1 || failures >= MOST_FAILURES) break;
       if (!general.includes(literal)) continue;
-      const larger = yield* this.blocked(general.filter((other) => other !== literal), level);
+      const larger = yield* this.blocked(
+        general.filter((other) => other !== literal),
+        level,
+      );
       failures = larger ? 0 : failures + 1;
       general = larger ?? general;
     }

@@ -47,7 +47,8 @@ export function* searchFrames(context: EngineContext, predecessors: Predecessors
   const { terms, later } = system;
   const frames = new Frames(context);
   const generaliser = new Generaliser(terms, frames, predecessors.exact);
-  const violations = (properties: readonly number[]): Term[] => properties.map((property) => terms.not(anywhere.property(0, property)));
+  const violations = (properties: readonly number[]): Term[] =>
+    properties.map((property) => terms.not(anywhere.property(0, property)));
   yield* waitUntil(() => board.isSafeFor(1));
 
   for (;;) {
@@ -57,10 +58,18 @@ export function* searchFrames(context: EngineContext, predecessors: Predecessors
       if (!model) break;
       const property = open.find((index) => !model.holds(anywhere.property(0, index))) as number;
       const cube = predecessors.violating(later.properties[property], model);
-      const chain = yield* block(frames, generaliser, predecessors, { cube, level: frames.top, successor: undefined }, () => board.open.includes(property));
+      const chain = yield* block(
+        frames,
+        generaliser,
+        predecessors,
+        { cube, level: frames.top, successor: undefined },
+        () => board.open.includes(property),
+      );
       if (!chain) continue;
       const run = yield* runThrough(context, chain, property);
-      yield* run ? postCounterexample(context, predecessors.engine, [property], run) : predecessors.refine(chain, property);
+      yield* run
+        ? postCounterexample(context, predecessors.engine, [property], run)
+        : predecessors.refine(chain, property);
     }
     frames.addLevel();
     yield* propagate(context, frames);
@@ -71,12 +80,19 @@ export function* searchFrames(context: EngineContext, predecessors: Predecessors
       if (!model) break;
       proved = proved.filter((property) => model.holds(anywhere.property(0, property)));
     }
-    if (proved.length > 0) board.post({ kind: "proof", engine: predecessors.engine, properties: proved, depth: 0, compressed: false });
+    if (proved.length > 0)
+      board.post({ kind: "proof", engine: predecessors.engine, properties: proved, depth: 0, compressed: false });
   }
 }
 
 /** Excludes a cube from its frame, or gives a chain of cubes that leads to it from the first step. */
-function* block(frames: Frames, generaliser: Generaliser, predecessors: Predecessors, root: Obligation, isWanted: () => boolean): Task<Cube[] | undefined> {
+function* block(
+  frames: Frames,
+  generaliser: Generaliser,
+  predecessors: Predecessors,
+  root: Obligation,
+  isWanted: () => boolean,
+): Task<Cube[] | undefined> {
   /** By level, with the lowest level and then the newest first. */
   const queue: Obligation[][] = [];
   const push = (obligation: Obligation): void => {

@@ -52,13 +52,20 @@ function* sequenceInterpolants(context: EngineContext, chain: readonly Cube[], p
   for (let step = chain.length; step >= 1; step--) {
     const after = doomed;
     const targets = after?.map((cube) => within(1, cube)) ?? [terms.not(anywhere.property(0, property))];
-    const assumptions = chain.slice(0, step).flatMap((_, i) => [initial.constraint(i), ...(chain[i - 1] ?? []).map((literal) => initial.at(i, literal))]);
+    const assumptions = chain
+      .slice(0, step)
+      .flatMap((_, i) => [initial.constraint(i), ...(chain[i - 1] ?? []).map((literal) => initial.at(i, literal))]);
     const reached = { solver: prefix.solver, assumptions, at: (literal: Term) => initial.at(step, literal) };
     doomed = yield* separate(terms, reached, function* (covered) {
-      const { model } = yield* suffix.solver.check([within(0, chain[step - 1]), ...covered.map((cube) => terms.not(within(0, cube)))], targets);
+      const { model } = yield* suffix.solver.check(
+        [within(0, chain[step - 1]), ...covered.map((cube) => terms.not(within(0, cube)))],
+        targets,
+      );
       if (!model) return undefined;
       const state = preimages.stepOf(model, anywhere, 0);
-      const cube = after ? preimages.before(after[targets.findIndex((target) => model.holds(target))], state) : preimages.enabling([later.properties[property]], state);
+      const cube = after
+        ? preimages.before(after[targets.findIndex((target) => model.holds(target))], state)
+        : preimages.enabling([later.properties[property]], state);
       return [...new Set([...chain[step - 1], ...cube])];
     });
     if (!doomed) throw new Error("a chain that holds no run has no interpolant");

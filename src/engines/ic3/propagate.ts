@@ -7,7 +7,8 @@ import { FOREVER, type Frames } from "./frames";
 export function* propagate(context: EngineContext, frames: Frames): Task {
   for (let level = 1; level < frames.top; level++) {
     for (const cube of [...frames.levels[level]]) {
-      if (frames.levels[level].includes(cube) && (yield* frames.entry(cube, level + 1)).core) frames.exclude(cube, level + 1);
+      if (frames.levels[level].includes(cube) && (yield* frames.entry(cube, level + 1)).core)
+        frames.exclude(cube, level + 1);
     }
   }
   const inductive = yield* largestInductiveSet(context, frames, frames.levels[frames.top]);
@@ -15,12 +16,20 @@ export function* propagate(context: EngineContext, frames: Frames): Task {
 }
 
 /** A property that is false, or just hard, keeps the frames from converging; this saves what it does not affect. */
-function* largestInductiveSet({ system, anywhere }: EngineContext, frames: Frames, cubes: readonly Cube[]): Task<readonly Cube[]> {
+function* largestInductiveSet(
+  { system, anywhere }: EngineContext,
+  frames: Frames,
+  cubes: readonly Cube[],
+): Task<readonly Cube[]> {
   const { terms } = system;
   const at = (step: number, cube: Cube) => terms.and(cube.map((literal) => anywhere.at(step, literal)));
   let kept = cubes;
   while (kept.length > 0) {
-    const { model } = yield* frames.ask(FOREVER, kept.map((cube) => terms.not(at(0, cube))), kept.map((cube) => at(1, cube)));
+    const { model } = yield* frames.ask(
+      FOREVER,
+      kept.map((cube) => terms.not(at(0, cube))),
+      kept.map((cube) => at(1, cube)),
+    );
     if (!model) break;
     kept = kept.filter((cube) => !model.holds(at(1, cube)));
   }

@@ -30,7 +30,9 @@ export class GuardedEqualities implements Conjecture {
     let changed = false;
     this.spaces.forEach((space, guard) => {
       if (!values[guard]) return;
-      const wider = space ? including(space, point) : point.slice(1).map((value, i) => point.map((_, j) => (j === 0 ? negate(value) : j === i + 1 ? 1 : 0)));
+      const wider = space
+        ? including(space, point)
+        : point.slice(1).map((value, i) => point.map((_, j) => (j === 0 ? negate(value) : j === i + 1 ? 1 : 0)));
       changed ||= wider !== space;
       this.spaces[guard] = wider;
     });
@@ -40,13 +42,22 @@ export class GuardedEqualities implements Conjecture {
   atoms(): Term[] {
     const { terms, numbers, spaces } = this;
     const equality = (row: Equation): Term =>
-      terms.comparison("=", numbers.reduce((total: Linear, number, i) => addScaled(total, row[i + 1], linearOf(number)), linearConstant(row[0])));
+      terms.comparison(
+        "=",
+        numbers.reduce(
+          (total: Linear, number, i) => addScaled(total, row[i + 1], linearOf(number)),
+          linearConstant(row[0]),
+        ),
+      );
     const everywhere = new Set(spaces[0]?.map(equality));
     return this.guards.flatMap((guard, index) => {
       const space = spaces[index];
       if (!space) return [terms.not(guard)];
       if (index === 0 || space.length === everywhere.size) return index === 0 ? [...everywhere] : [];
-      return space.map(equality).filter((atom) => !everywhere.has(atom)).map((atom) => terms.implies(guard, atom));
+      return space
+        .map(equality)
+        .filter((atom) => !everywhere.has(atom))
+        .map((atom) => terms.implies(guard, atom));
     });
   }
 
@@ -58,7 +69,9 @@ export class GuardedEqualities implements Conjecture {
 /** The equations of the least affine space that holds a space and a point. Taking the first as pivot keeps them in echelon form. */
 function including(space: readonly Equation[], point: readonly Rational[]): readonly Equation[] {
   spend(space.length * point.length);
-  const residues = space.map((row) => row.reduce((total, coefficient, i) => (coefficient === 0 ? total : add(total, multiply(coefficient, point[i]))), 0));
+  const residues = space.map((row) =>
+    row.reduce((total, coefficient, i) => (coefficient === 0 ? total : add(total, multiply(coefficient, point[i]))), 0),
+  );
   const pivot = residues.findIndex((residue) => residue !== 0);
   if (pivot < 0) return space;
   const combined = space.map((row, i) => {

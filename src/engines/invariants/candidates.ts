@@ -1,9 +1,9 @@
-import { isComparison, postOrder, type Term } from "../../logic/term";
 import { Substitution } from "../../logic/substitution";
+import { isComparison, postOrder, type Term } from "../../logic/term";
 import type { Domains } from "../../system/domains";
 import { selectModes } from "../../system/modes";
-import type { EngineContext } from "../engine";
 import { rootsOf, type System } from "../../system/system";
+import type { EngineContext } from "../engine";
 
 /** The subterms of a system from which engines make candidate invariants. */
 
@@ -26,9 +26,17 @@ export function statePredicates(system: System): Term[] {
   const { terms, states, later } = system;
   const atoms = postOrder(rootsOf(later)).filter(isComparison);
   const unreadable = terms.variable("an old value", "real");
-  const stored = later.next.map((next, i) => [next, states[i]] as const).filter(([next]) => next.op !== "constant" && next.sort !== "bool");
-  const shift = new Substitution(terms, [...states.filter(({ sort }) => sort !== "bool").map((state) => [state, unreadable] as const), ...stored]);
-  const shifted = atoms.map((atom) => shift.apply(atom)).map((atom) => (atom.op === "not" ? atom.args[0] : atom)).filter(isComparison);
+  const stored = later.next
+    .map((next, i) => [next, states[i]] as const)
+    .filter(([next]) => next.op !== "constant" && next.sort !== "bool");
+  const shift = new Substitution(terms, [
+    ...states.filter(({ sort }) => sort !== "bool").map((state) => [state, unreadable] as const),
+    ...stored,
+  ]);
+  const shifted = atoms
+    .map((atom) => shift.apply(atom))
+    .map((atom) => (atom.op === "not" ? atom.args[0] : atom))
+    .filter(isComparison);
   const pure = stateTerms({ ...system, inputs: [...system.inputs, unreadable] }, [...atoms, ...shifted]);
   return [...new Set([...shifted, ...atoms])].filter((atom) => pure.has(atom));
 }
@@ -38,5 +46,7 @@ export function modePredicates({ system, uses }: EngineContext, domains: Domains
   if (!uses("modes")) return [];
   const { terms } = system;
   const variables = uses("mode-selection") ? selectModes(system, domains) : [...system.states, ...system.signals];
-  return variables.flatMap((variable) => domains.get(variable)?.map((value) => terms.equal(variable, terms.constant(value))) ?? []);
+  return variables.flatMap(
+    (variable) => domains.get(variable)?.map((value) => terms.equal(variable, terms.constant(value))) ?? [],
+  );
 }

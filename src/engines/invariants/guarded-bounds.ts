@@ -39,7 +39,12 @@ export class GuardedBounds implements Conjecture {
     let changed = false;
     for (let guard = 0; guard < guards.length; guard++) {
       if (!values[guard]) continue;
-      const { bounds, live, risen } = (regions[guard] ??= { bounds: [], rises: templates.map(() => 0), live: [...templates.keys()], risen: new Set() });
+      const { bounds, live, risen } = (regions[guard] ??= {
+        bounds: [],
+        rises: templates.map(() => 0),
+        live: [...templates.keys()],
+        risen: new Set(),
+      });
       spend(live.length);
       let kept = 0;
       for (const template of live) {
@@ -66,15 +71,33 @@ export class GuardedBounds implements Conjecture {
       const { bounds } = region;
       const isNew = (template: number): boolean => {
         const [a, b] = templates[template].parts?.map((part) => bounds[part]) ?? [];
-        const implied = [index > 0 ? regions[0]?.bounds[template] : undefined, a === undefined || b === undefined ? undefined : add(a, b)];
+        const implied = [
+          index > 0 ? regions[0]?.bounds[template] : undefined,
+          a === undefined || b === undefined ? undefined : add(a, b),
+        ];
         return implied.every((other) => other === undefined || compare(bounds[template] as Rational, other) < 0);
       };
-      return region.live.filter(isNew).map((template) => terms.implies(guard, terms.compare("<=", templates[template].term, terms.constant(bounds[template] as Rational))));
+      return region.live
+        .filter(isNew)
+        .map((template) =>
+          terms.implies(
+            guard,
+            terms.compare("<=", templates[template].term, terms.constant(bounds[template] as Rational)),
+          ),
+        );
     });
   }
 
   copy(): Conjecture {
-    const regions = this.regions.map((region) => region && { bounds: [...region.bounds], rises: region.rises.map(() => 0), live: [...region.live], risen: new Set<number>() });
+    const regions = this.regions.map(
+      (region) =>
+        region && {
+          bounds: [...region.bounds],
+          rises: region.rises.map(() => 0),
+          live: [...region.live],
+          risen: new Set<number>(),
+        },
+    );
     return new GuardedBounds(this.terms, this.guards, this.templates, this.widening, regions);
   }
 
@@ -82,7 +105,8 @@ export class GuardedBounds implements Conjecture {
     const { bounds, rises, risen } = region;
     for (const template of risen) {
       const bound = bounds[template];
-      if (bound !== undefined) bounds[template] = this.widening.widen(bound, rises[template]++, this.templates[template].term.sort === "int");
+      if (bound !== undefined)
+        bounds[template] = this.widening.widen(bound, rises[template]++, this.templates[template].term.sort === "int");
     }
     risen.clear();
     region.live = region.live.filter((template) => bounds[template] !== undefined);

@@ -50,7 +50,13 @@ export function* proveConjecture(context: EngineContext, conjecture: Conjecture,
 }
 
 /** Weakens a conjecture until it holds at the last step of a path, and gives what is left that is new. */
-function* weakenUntilValid(context: EngineContext, simulator: Simulator, conjecture: Conjecture, path: Path, inductive: boolean): Task<Term[]> {
+function* weakenUntilValid(
+  context: EngineContext,
+  simulator: Simulator,
+  conjecture: Conjecture,
+  path: Path,
+  inductive: boolean,
+): Task<Term[]> {
   const { system, premise, board } = context;
   const { terms } = system;
   const { solver, unrolling, depth } = path;
@@ -60,14 +66,20 @@ function* weakenUntilValid(context: EngineContext, simulator: Simulator, conject
     const atoms = conjecture.atoms().filter((atom) => !board.isLemma(guarded(atom)));
     // The premise cannot come back once lost, so if it holds at the last step it held at all.
     const hypotheses = [unrolling.at(depth, premise), ...(inductive ? path.before(atoms) : [])];
-    const { model } = yield* solver.check(hypotheses, atoms.map((atom) => terms.not(unrolling.at(depth, atom))));
+    const { model } = yield* solver.check(
+      hypotheses,
+      atoms.map((atom) => terms.not(unrolling.at(depth, atom))),
+    );
     if (!model) return atoms.map(guarded);
     const values = (all: readonly Term[]): Constant[] => all.map((term) => model.value(term));
     // Going through the step before shows the simulator any loop that the violation is part of.
     const from = inductive || depth > 1 ? depth - 1 : depth;
     simulator.start(values(unrolling.states(from)), undefined, model.functions);
     if (from < depth) simulator.step(values(unrolling.inputs(from)));
-    const [state, changedByLeap] = [simulator.state, from < depth && simulator.leap(LONGEST_LEAP) > 0 && observe(simulator, conjecture)];
+    const [state, changedByLeap] = [
+      simulator.state,
+      from < depth && simulator.leap(LONGEST_LEAP) > 0 && observe(simulator, conjecture),
+    ];
     if (changedByLeap) explore(simulator, conjecture);
     simulator.start(state, undefined, model.functions);
     if (!simulator.step(values(unrolling.inputs(depth))) || !(observe(simulator, conjecture) || changedByLeap)) {

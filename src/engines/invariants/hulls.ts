@@ -47,7 +47,8 @@ export class Hulls {
       tried.add(a.sources | b.sources);
       left--;
       const cube = yield* this.merged(a.cube, b.cube);
-      if (cube && !found.some((other) => subsumes(other.cube, cube))) found.push({ cube, sources: a.sources | b.sources });
+      if (cube && !found.some((other) => subsumes(other.cube, cube)))
+        found.push({ cube, sources: a.sources | b.sources });
     }
   }
 
@@ -65,16 +66,22 @@ export class Hulls {
   /** Integer polyhedra merge if their hull adds no integer point, and real ones if they meet. */
   private *merged(p: Cube, q: Cube): Task<Cube | undefined> {
     const { terms, solver } = this;
-    const [left, right] = [p, q].map((cube) => cube.filter(isInequality).map((literal) => constraintOf(literal) as Constraint));
+    const [left, right] = [p, q].map((cube) =>
+      cube.filter(isInequality).map((literal) => constraintOf(literal) as Constraint),
+    );
     const variables = new Set([...left, ...right].flatMap(({ linear }) => linear.terms));
     if (variables.size === 0 || variables.size > MOST_DIMENSIONS) return undefined;
     const exact = [...variables].every(({ sort }) => sort === "int");
     if (!exact && (yield* solver.check([...p, ...q])).core) return undefined;
-    const faces = convexHull(left, right)?.map(({ linear, relation }) => terms.comparison(relation as Relation, linear));
+    const faces = convexHull(left, right)?.map(({ linear, relation }) =>
+      terms.comparison(relation as Relation, linear),
+    );
     if (!faces) return undefined;
     const hull = [...p.filter((literal) => !isInequality(literal) && q.includes(literal)), ...faces];
     const polyhedron = (cube: Cube): Term => terms.and(cube.filter(isInequality));
-    return exact && (yield* solver.check([...faces, terms.not(polyhedron(p)), terms.not(polyhedron(q))])).model ? undefined : hull;
+    return exact && (yield* solver.check([...faces, terms.not(polyhedron(p)), terms.not(polyhedron(q))])).model
+      ? undefined
+      : hull;
   }
 }
 
@@ -93,13 +100,16 @@ export function* backwardHulls(context: EngineContext): Task {
   const solver = newSolver();
   solver.assert(anywhere.constraint(0));
   const within = (step: number, cube: Cube): Term => terms.and(cube.map((literal) => anywhere.at(step, literal)));
-  const bounds = board.facts(premise).filter((fact) => isInequality(fact) && constraintOf(fact)?.linear.terms.every((term) => states.includes(term)));
+  const bounds = board
+    .facts(premise)
+    .filter((fact) => isInequality(fact) && constraintOf(fact)?.linear.terms.every((term) => states.includes(term)));
   solver.assert(within(0, [premise, ...bounds]));
 
   let frontier: Cube[] | undefined;
   for (let round = 0; round < ROUNDS && frontier?.length !== 0; round++) {
     const properties = board.open.map((property) => later.properties[property]);
-    const targets = frontier?.map((cube) => within(1, cube)) ?? properties.map((property) => terms.not(anywhere.at(0, property)));
+    const targets =
+      frontier?.map((cube) => within(1, cube)) ?? properties.map((property) => terms.not(anywhere.at(0, property)));
     const cubes: Cube[] = [];
     while (cubes.length < CUBES_PER_ROUND) {
       const { model } = yield* solver.check([], targets);
@@ -110,7 +120,12 @@ export function* backwardHulls(context: EngineContext): Task {
       solver.assert(terms.not(within(0, cube)));
       cubes.push(cube);
       const mentioned = new Set(cube.flatMap((literal) => constraintOf(literal)?.linear.terms ?? []));
-      hulls.add([...new Set([...cube, ...bounds.filter((bound) => constraintOf(bound)?.linear.terms.every((term) => mentioned.has(term)))])]);
+      hulls.add([
+        ...new Set([
+          ...cube,
+          ...bounds.filter((bound) => constraintOf(bound)?.linear.terms.every((term) => mentioned.has(term))),
+        ]),
+      ]);
     }
     frontier = cubes;
     yield* hulls.merge(MERGES_PER_ROUND);

@@ -42,8 +42,12 @@ function totals(context: EngineContext): Term[] {
   const numbers = new Set(numericStates(context));
   const determined = stateTerms(system, later.next);
   return components(numbers, (term) => updates.get(term) ?? term.args).flatMap((component) => {
-    const members = component.filter((term) => numbers.has(term)).map((state) => [state, (updates.get(state) as Term[])[0]]);
-    const accumulators = members.filter(([state, next]) => next.op === "sum" && next.args.includes(state)).map(([state, next]) => (determined.has(next) ? next : state));
+    const members = component
+      .filter((term) => numbers.has(term))
+      .map((state) => [state, (updates.get(state) as Term[])[0]]);
+    const accumulators = members
+      .filter(([state, next]) => next.op === "sum" && next.args.includes(state))
+      .map(([state, next]) => (determined.has(next) ? next : state));
     return accumulators.length < 2 ? [] : [...accumulators, accumulators.reduce((sum, part) => terms.add(sum, part))];
   });
 }
@@ -59,7 +63,12 @@ function openProperties({ system, board }: EngineContext): Candidates {
 export function* intervals(context: EngineContext): Task {
   const { system } = context;
   const templates = bothSigns(system.terms, numericStates(context));
-  if (templates.length > 0) yield* proveConjecture(context, new GuardedBounds(system.terms, [system.terms.true], templates, new Widening(system)), 1);
+  if (templates.length > 0)
+    yield* proveConjecture(
+      context,
+      new GuardedBounds(system.terms, [system.terms.true], templates, new Widening(system)),
+      1,
+    );
 }
 
 /** Affine equalities among the numeric states, with the bounds that they need or allow. */
@@ -68,8 +77,17 @@ export function* equalities(context: EngineContext): Task {
   const { terms } = system;
   const numbers = numericStates(context).slice(0, MOST_IN_EQUALITIES);
   if (numbers.length < 2) return;
-  const bounds = new GuardedBounds(terms, [terms.true], bothSigns(terms, [...new Set([...numbers, ...totals(context), ...comparedForms(context)])]), new Widening(system));
-  yield* proveConjecture(context, new Together([new GuardedEqualities(terms, [terms.true], numbers), bounds, openProperties(context)]), 2);
+  const bounds = new GuardedBounds(
+    terms,
+    [terms.true],
+    bothSigns(terms, [...new Set([...numbers, ...totals(context), ...comparedForms(context)])]),
+    new Widening(system),
+  );
+  yield* proveConjecture(
+    context,
+    new Together([new GuardedEqualities(terms, [terms.true], numbers), bounds, openProperties(context)]),
+    2,
+  );
 }
 
 /**
@@ -84,18 +102,40 @@ export function* differences(context: EngineContext): Task {
   if (numbers.length === 0) return;
   const single = bothSigns(terms, numbers);
   const pairs = single.flatMap((a, i) =>
-    single.slice(0, i - (i % 2)).flatMap((b, j): Template[] => (a.term.sort === b.term.sort ? [{ term: terms.add(a.term, b.term), parts: [i, j] }] : [])),
+    single
+      .slice(0, i - (i % 2))
+      .flatMap((b, j): Template[] =>
+        a.term.sort === b.term.sort ? [{ term: terms.add(a.term, b.term), parts: [i, j] }] : [],
+      ),
   );
   const known = new Set(pairs.map(({ term }) => term));
-  const templates = [...single, ...pairs, ...bothSigns(terms, comparedForms(context).filter((form) => !known.has(form)))];
+  const templates = [
+    ...single,
+    ...pairs,
+    ...bothSigns(
+      terms,
+      comparedForms(context).filter((form) => !known.has(form)),
+    ),
+  ];
   const widening = new Widening(system);
-  if (pairs.length > 0) yield* proveConjecture(context, new Together([new GuardedBounds(terms, [terms.true], templates, widening), openProperties(context)]), 1);
+  if (pairs.length > 0)
+    yield* proveConjecture(
+      context,
+      new Together([new GuardedBounds(terms, [terms.true], templates, widening), openProperties(context)]),
+      1,
+    );
 
   const settled = conjuncts(premise);
   const flags = [...selectModes(system, new Map()), ...system.states.filter(({ sort }) => sort === "bool")];
-  const modes = [...new Set([...flags.flatMap((flag) => [flag, terms.not(flag)]), ...modePredicates(context, context.domains)])];
+  const modes = [
+    ...new Set([...flags.flatMap((flag) => [flag, terms.not(flag)]), ...modePredicates(context, context.domains)]),
+  ];
   const open = modes.filter((mode) => !settled.has(mode) && !settled.has(terms.not(mode)));
   const guards = [terms.true, ...open.slice(0, Math.min(MOST_GUARDS, Math.floor(MOST_BOUNDS / templates.length)))];
-  const perMode = [new GuardedBounds(terms, guards, templates, widening), new GuardedEqualities(terms, guards, numbers), openProperties(context)];
+  const perMode = [
+    new GuardedBounds(terms, guards, templates, widening),
+    new GuardedEqualities(terms, guards, numbers),
+    openProperties(context),
+  ];
   yield* proveConjecture(context, new Together(perMode), 2);
 }

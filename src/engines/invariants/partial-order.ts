@@ -45,9 +45,13 @@ export class PartialOrder implements Conjecture {
     const leaders: number[] = [];
     observed.forEach((term, i) => {
       let leader = i;
-      forEachBit(representatives, (j) => {
-        if (this.has(j, i)) leader = j;
-      }, above.subarray(i * words));
+      forEachBit(
+        representatives,
+        (j) => {
+          if (this.has(j, i)) leader = j;
+        },
+        above.subarray(i * words),
+      );
       if (leader !== i) atoms.add(terms.equal(observed[leader], term));
       else {
         representatives[i >> 5] |= 1 << i;
@@ -63,7 +67,9 @@ export class PartialOrder implements Conjecture {
         spend(words >> 2);
       });
       const low = observed[i];
-      forEachBit(covers, (j) => atoms.add(low.sort === "bool" ? terms.implies(low, observed[j]) : terms.compare("<=", low, observed[j])));
+      forEachBit(covers, (j) =>
+        atoms.add(low.sort === "bool" ? terms.implies(low, observed[j]) : terms.compare("<=", low, observed[j])),
+      );
     }
     return [...atoms];
   }

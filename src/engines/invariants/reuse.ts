@@ -15,7 +15,13 @@ export interface EarlierInvariants {
 export function* reuseInvariants(context: EngineContext, earlier: EarlierInvariants): Task {
   const { terms, states, inputs, later } = context.system;
   const known = new Set([...states, ...inputs]);
-  const candidates = importTerms(terms, earlier.terms).filter((term) => variablesOf([term]).every((variable) => known.has(variable)));
+  const candidates = importTerms(terms, earlier.terms).filter((term) =>
+    variablesOf([term]).every((variable) => known.has(variable)),
+  );
   if (candidates.length === 0) return;
-  yield* proveConjecture(context, new Candidates([...new Set([...candidates, ...later.properties])]), Math.max(1, earlier.depth));
+  yield* proveConjecture(
+    context,
+    new Candidates([...new Set([...candidates, ...later.properties])]),
+    Math.max(1, earlier.depth),
+  );
 }

@@ -3,8 +3,8 @@ import type { Task } from "../../base/task";
 import type { Term } from "../../logic/term";
 import { boundedDomains } from "../../system/modes";
 import { constantsOf } from "../../system/random-inputs";
-import { modePredicates, statePredicates } from "./candidates";
 import type { EngineContext } from "../engine";
+import { modePredicates, statePredicates } from "./candidates";
 import { afterIntervals, proveConjecture } from "./houdini";
 import { PartialOrder } from "./partial-order";
 
@@ -28,8 +28,18 @@ export function* implications(context: EngineContext): Task {
     ...statePredicates(system),
     ...signals.filter((signal) => isBoolean(signal) && signal.op !== "variable"),
   ];
-  const positive = [...new Set(ranked.map((term) => (term.op === "not" ? term.args[0] : term)))].slice(0, MOST_PREDICATES);
-  yield* proveConjecture(context, new PartialOrder(terms, positive.flatMap((term) => [term, terms.not(term)])), DEEPEST);
+  const positive = [...new Set(ranked.map((term) => (term.op === "not" ? term.args[0] : term)))].slice(
+    0,
+    MOST_PREDICATES,
+  );
+  yield* proveConjecture(
+    context,
+    new PartialOrder(
+      terms,
+      positive.flatMap((term) => [term, terms.not(term)]),
+    ),
+    DEEPEST,
+  );
 }
 
 /** Invariants `s <= t` among the numeric terms of the model and its smallest constants. */
@@ -39,7 +49,13 @@ export function* orderings(context: EngineContext): Task {
   const { terms, states, signals } = system;
   const isNumeric = ({ sort, op }: Term): boolean => sort !== "bool" && op !== "constant";
   if (!states.some(isNumeric)) return;
-  const constants = constantsOf(system).toSorted((a, b) => compare(absolute(a), absolute(b))).slice(0, MOST_CONSTANTS);
-  const ranked = [...constants.map((constant) => terms.constant(constant)), ...states.filter(isNumeric), ...signals.filter(({ op }) => op === "sum")];
+  const constants = constantsOf(system)
+    .toSorted((a, b) => compare(absolute(a), absolute(b)))
+    .slice(0, MOST_CONSTANTS);
+  const ranked = [
+    ...constants.map((constant) => terms.constant(constant)),
+    ...states.filter(isNumeric),
+    ...signals.filter(({ op }) => op === "sum"),
+  ];
   yield* proveConjecture(context, new PartialOrder(terms, [...new Set(ranked)].slice(0, MOST_NUMBERS)), DEEPEST);
 }

@@ -1,4 +1,16 @@
-import { absolute, add, ceiling, compare, divide, floor, multiply, negate, type Rational, sign, sortedDistinct } from "../../base/rational";
+import {
+  absolute,
+  add,
+  ceiling,
+  compare,
+  divide,
+  floor,
+  multiply,
+  negate,
+  type Rational,
+  sign,
+  sortedDistinct,
+} from "../../base/rational";
 import { constantsOf } from "../../system/random-inputs";
 import type { System } from "../../system/system";
 

@@ -1,6 +1,6 @@
 import { grown } from "./literals";
 
-const DECAY = Number(process.env.DK ?? 0.95);
+const DECAY = 0.95;
 
 /** The variables waiting for a decision, the one most active in recent conflicts first (VSIDS). */
 export class ActivityHeap {

@@ -7,7 +7,7 @@ import { SolverFailure } from "../solver";
 import { atomsBelow, BoundStore } from "./bound-store";
 import { type Bound, explainBounds } from "./bounds";
 import { currentValue, formOf } from "./forms";
-import { isFractional, determinedForm, roundDown } from "./integers";
+import { determinedForm, isFractional, roundDown } from "./integers";
 import { FALSE, type Literal, TRUE } from "./literals";
 import type { Theory } from "./search";
 import { Simplex } from "./simplex";
@@ -53,7 +53,10 @@ export class Arithmetic implements Theory {
     const integral = unknowns.every((unknown) => unknown.integral);
     const normal = normalComparison(coefficients, constant, relation, integral);
     if (!normal) throw new Error("only an equation can lack a normal form");
-    const unknown = unknowns.length === 1 ? unknowns[0] : this.slack({ unknowns, coefficients: normal.coefficients, constant: 0 }, integral);
+    const unknown =
+      unknowns.length === 1
+        ? unknowns[0]
+        : this.slack({ unknowns, coefficients: normal.coefficients, constant: 0 }, integral);
     const literal = this.atom(unknown, normal.bound, normal.relation === "<" ? -1 : 0);
     if (decidable) this.trail.allowDecision(literal);
     return normal.negated ? literal ^ 1 : literal;
@@ -62,7 +65,11 @@ export class Arithmetic implements Theory {
   private slack(definition: Form, integral: boolean): Unknown {
     const { unknowns, coefficients } = definition;
     return cached(this.slacks, unknowns.map(({ index }, i) => `${coefficients[i]}*${index}`).join(), () => {
-      const slack = this.newUnknown(integral, unknowns.map(({ anchor }) => anchor), definition);
+      const slack = this.newUnknown(
+        integral,
+        unknowns.map(({ anchor }) => anchor),
+        definition,
+      );
       for (const unknown of unknowns) unknown.slacks.push(slack);
       return slack;
     });
@@ -112,7 +119,9 @@ export class Arithmetic implements Theory {
     const atom = variable < this.atoms.length ? this.atoms[variable] : undefined;
     if (!atom) return undefined;
     const { unknown } = atom;
-    const [value, epsilon] = unknown.inTableau ? [unknown.value, unknown.epsilon] : currentValue(unknown.definition as Form);
+    const [value, epsilon] = unknown.inTableau
+      ? [unknown.value, unknown.epsilon]
+      : currentValue(unknown.definition as Form);
     return (Q.compare(value, atom.value) || Q.compare(epsilon, atom.epsilon)) <= 0 ? atom.literal : atom.literal ^ 1;
   }
 
@@ -131,7 +140,11 @@ export class Arithmetic implements Theory {
     const { trail, random } = this;
     spend(this.unknowns.length);
     const fractional = this.unknowns.filter(
-      (unknown) => unknown.integral && unknown.inTableau && isFractional(unknown.value, unknown.epsilon) && trail.inCone(unknown.anchor),
+      (unknown) =>
+        unknown.integral &&
+        unknown.inTableau &&
+        isFractional(unknown.value, unknown.epsilon) &&
+        trail.inCone(unknown.anchor),
     );
     const candidates = fractional.filter(({ definition }) => !definition);
     if (candidates.length === 0) return undefined;

@@ -1,4 +1,16 @@
-import { add, ceiling, compare, divide, floor, isSmall, multiply, negate, type Rational, sign, subtract } from "../../base/rational";
+import {
+  add,
+  ceiling,
+  compare,
+  divide,
+  floor,
+  isSmall,
+  multiply,
+  negate,
+  type Rational,
+  sign,
+  subtract,
+} from "../../base/rational";
 import { spend } from "../../base/work";
 import { Bound, compareWithBound, DERIVED, explainBounds } from "./bounds";
 import type { Literal } from "./literals";
@@ -7,8 +19,8 @@ import type { Trail } from "./trail";
 import type { Atom, Form, Unknown } from "./unknown";
 
 /** Bounds around a cycle of constraints can tighten each other for ever, so each unknown gets only a few a round. */
-const DERIVATIONS_PER_ROUND = Number(process.env.DR ?? 2);
-const LONGEST_PROPAGATING_DEFINITION = Number(process.env.LP ?? 12);
+const DERIVATIONS_PER_ROUND = 2;
+const LONGEST_PROPAGATING_DEFINITION = 12;
 const NO_CAUSES: readonly Bound[] = [];
 
 /** The number of atoms that are false when the unknown is `value + epsilon * ε`. */
@@ -40,7 +52,8 @@ export class BoundStore {
   ) {}
 
   assert(unknown: Unknown, isUpper: boolean, value: Rational, epsilon: number, literal: Literal): void {
-    if (this.improves(unknown, isUpper, value, epsilon)) this.push(unknown, isUpper, value, epsilon, literal, NO_CAUSES);
+    if (this.improves(unknown, isUpper, value, epsilon))
+      this.push(unknown, isUpper, value, epsilon, literal, NO_CAUSES);
   }
 
   /** Undoes the bounds from `size` on. */
@@ -74,9 +87,25 @@ export class BoundStore {
     return !current || compareWithBound(value, epsilon, current) === (isUpper ? -1 : 1);
   }
 
-  private push(unknown: Unknown, isUpper: boolean, value: Rational, epsilon: number, literal: Literal, causes: readonly Bound[]): void {
+  private push(
+    unknown: Unknown,
+    isUpper: boolean,
+    value: Rational,
+    epsilon: number,
+    literal: Literal,
+    causes: readonly Bound[],
+  ): void {
     const level = this.trail.levelStarts.length;
-    const bound = new Bound(unknown, isUpper, value, epsilon, literal, causes, level, isUpper ? unknown.upper : unknown.lower);
+    const bound = new Bound(
+      unknown,
+      isUpper,
+      value,
+      epsilon,
+      literal,
+      causes,
+      level,
+      isUpper ? unknown.upper : unknown.lower,
+    );
     const opposite = isUpper ? unknown.lower : unknown.upper;
     spend(12 + unknown.slacks.length);
     if (opposite && compareWithBound(value, epsilon, opposite) === (isUpper ? -1 : 1)) {
@@ -149,11 +178,25 @@ export class BoundStore {
       const own = extreme(slack, i, greatest);
       const rest = own ? subtract(total, multiply(coefficient, own.value)) : total;
       const isStrict = strict > (own && own.epsilon !== 0 ? 1 : 0);
-      this.deriveOne(slack, i, greatest, sign(coefficient) > 0 !== greatest, divide(negate(rest), coefficient), isStrict);
+      this.deriveOne(
+        slack,
+        i,
+        greatest,
+        sign(coefficient) > 0 !== greatest,
+        divide(negate(rest), coefficient),
+        isStrict,
+      );
     }
   }
 
-  private deriveOne(slack: Unknown, position: number, greatest: boolean, isUpper: boolean, limit: Rational, strict: boolean): void {
+  private deriveOne(
+    slack: Unknown,
+    position: number,
+    greatest: boolean,
+    isUpper: boolean,
+    limit: Rational,
+    strict: boolean,
+  ): void {
     const { unknowns } = slack.definition as Form;
     const unknown = position < 0 ? slack : unknowns[position];
     let value = limit;

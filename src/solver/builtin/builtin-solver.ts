@@ -67,7 +67,8 @@ export class BuiltinSolver implements Solver {
     const clauses: (readonly Term[])[] = [];
     for (const term of conjuncts) {
       if (term.op === "and") for (const arg of term.args) conjuncts.add(arg);
-      else if (term.op === "not" && term.args[0].op === "and") clauses.push(term.args[0].args.map((arg) => this.terms.not(arg)));
+      else if (term.op === "not" && term.args[0].op === "and")
+        clauses.push(term.args[0].args.map((arg) => this.terms.not(arg)));
       else clauses.push([term]);
     }
     const literals: Literal[] = this.encoder.encode(clauses.flat());
@@ -97,7 +98,10 @@ export class BuiltinSolver implements Solver {
     const model = new Model(values, functions);
     const representatives = new Map<string, Term>();
     for (const [term, value] of applications) {
-      const key = applicationKey(term.name, term.args.map((arg) => model.value(arg)));
+      const key = applicationKey(
+        term.name,
+        term.args.map((arg) => model.value(arg)),
+      );
       const other = representatives.get(key);
       if (!other) {
         representatives.set(key, term);

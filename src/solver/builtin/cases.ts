@@ -25,7 +25,8 @@ class CasesBuilder {
 
   add(value: Rational, condition: readonly Literal[]): void {
     const literal = this.gates.and(condition);
-    if (literal !== FALSE) cached(this.conditions, keyOf(value), () => ({ value, literals: [] })).literals.push(literal);
+    if (literal !== FALSE)
+      cached(this.conditions, keyOf(value), () => ({ value, literals: [] })).literals.push(literal);
   }
 
   build(): Cases {
@@ -44,14 +45,22 @@ class CasesBuilder {
 export function selectCases(gates: Gates, conditions: readonly Literal[], options: readonly Cases[]): Cases {
   const values = sortedDistinct(options.flatMap((option) => option.values));
   const literalOf = (value: Rational): Literal =>
-    gates.select(conditions, options.map((option) => option.literals[option.values.findIndex((other) => equal(other, value))] ?? FALSE));
+    gates.select(
+      conditions,
+      options.map((option) => option.literals[option.values.findIndex((other) => equal(other, value))] ?? FALSE),
+    );
   if (values.length <= 1) return constantCases(values[0] ?? 0);
   const first = literalOf(values[0]);
   return { values, literals: values.length === 2 ? [first, first ^ 1] : [first, ...values.slice(1).map(literalOf)] };
 }
 
 /** `constant + Σ factors[i] * parts[i]`. */
-export function sumOfCases(gates: Gates, parts: readonly Cases[], factors: readonly Rational[], constant: Rational): Cases {
+export function sumOfCases(
+  gates: Gates,
+  parts: readonly Cases[],
+  factors: readonly Rational[],
+  constant: Rational,
+): Cases {
   return parts.reduce((total, part, at) => {
     const builder = new CasesBuilder(gates);
     total.values.forEach((left, i) => {
@@ -64,11 +73,19 @@ export function sumOfCases(gates: Gates, parts: readonly Cases[], factors: reado
 }
 
 /** The literal of `Σ factors[i] * parts[i]  relation  bound`. */
-export function compareCases(gates: Gates, parts: readonly Cases[], factors: readonly Rational[], relation: Relation, bound: Rational): Literal {
+export function compareCases(
+  gates: Gates,
+  parts: readonly Cases[],
+  factors: readonly Rational[],
+  relation: Relation,
+  bound: Rational,
+): Literal {
   const last = parts.length - 1;
   const others = sumOfCases(gates, parts.slice(0, last), factors, 0);
   const options = others.values.map((offset, i) => {
-    const holds = parts[last].values.map((value) => related(relation, add(offset, multiply(factors[last], value)), bound));
+    const holds = parts[last].values.map((value) =>
+      related(relation, add(offset, multiply(factors[last], value)), bound),
+    );
     const yes = parts[last].literals.filter((_, j) => holds[j]);
     const no = parts[last].literals.filter((_, j) => !holds[j]);
     return gates.and([others.literals[i], yes.length <= no.length ? gates.or(yes) : gates.or(no) ^ 1]);

@@ -13,10 +13,10 @@ import type { Search } from "./search";
 import type { Trail } from "./trail";
 import type { Form, Unknown } from "./unknown";
 
-const MOST_CASES = Number(process.env.MC ?? 40);
-const MOST_SUM_COMBINATIONS = Number(process.env.MS ?? 64);
-const MOST_COMPARISON_COMBINATIONS = Number(process.env.MP ?? 400);
-const MOST_PAIRWISE_EXCLUSIONS = Number(process.env.MX ?? 16);
+const MOST_CASES = 40;
+const MOST_SUM_COMBINATIONS = 64;
+const MOST_COMPARISON_COMBINATIONS = 400;
+const MOST_PAIRWISE_EXCLUSIONS = 16;
 const LONGEST_FORM = 100;
 
 /** A number as cases, as a linear form, or as both. */
@@ -41,7 +41,8 @@ export class Encoder {
   private readonly numerics = new Map<Term, Numeric>();
   /** Terms once merged into their only user. If another user comes, they get an encoding of their own. */
   private readonly merged = new Set<Term>();
-  private readonly isEncoded = (term: Term): boolean => (term.sort === "bool" ? this.literals : this.numerics).has(term);
+  private readonly isEncoded = (term: Term): boolean =>
+    (term.sort === "bool" ? this.literals : this.numerics).has(term);
 
   constructor(
     private readonly trail: Trail,
@@ -124,7 +125,9 @@ export class Encoder {
 
   /** What must be in the cone for the arguments of an application to have their true values. */
   private inputsOf({ args }: Term): Literal[] {
-    return args.flatMap((arg) => (arg.sort === "bool" ? [this.literal(arg)] : this.form(arg).unknowns.map(({ anchor }) => anchor)));
+    return args.flatMap((arg) =>
+      arg.sort === "bool" ? [this.literal(arg)] : this.form(arg).unknowns.map(({ anchor }) => anchor),
+    );
   }
 
   /** The cases of all `terms`, if they have some and their combinations are at most `most`. */
@@ -154,7 +157,9 @@ export class Encoder {
     const parts = this.allCases(terms, MOST_COMPARISON_COMBINATIONS);
     if (parts) return compareCases(this.gates, parts, coefficients, relation, bound);
     const difference = combine([this.form(left)], [1], negate(bound));
-    return relation === "=" ? this.gates.and(this.isZero(difference, true)) : this.arithmetic.atMost(difference, relation, true);
+    return relation === "="
+      ? this.gates.and(this.isZero(difference, true))
+      : this.arithmetic.atMost(difference, relation, true);
   }
 
   private isZero(form: Form, decidable: boolean): Literal[] {
@@ -188,7 +193,11 @@ export class Encoder {
     const numeric = this.numericOf(term);
     if (numeric.form) return numeric.form;
     if (term.op === "sum") {
-      const form = combine(term.args.map((arg) => this.form(arg)), term.coefficients, term.value as Rational);
+      const form = combine(
+        term.args.map((arg) => this.form(arg)),
+        term.coefficients,
+        term.value as Rational,
+      );
       numeric.form = form.unknowns.length > LONGEST_FORM ? this.define(term, [TRUE], [form]) : form;
       return numeric.form;
     }
@@ -197,7 +206,9 @@ export class Encoder {
     else {
       const form = this.define(term, literals, values.map(constantForm));
       this.search.addClause([this.arithmetic.atMost(combine([form], [-1], values[0]), "<=", false)]);
-      this.search.addClause([this.arithmetic.atMost(combine([form], [1], negate(values[values.length - 1])), "<=", false)]);
+      this.search.addClause([
+        this.arithmetic.atMost(combine([form], [1], negate(values[values.length - 1])), "<=", false),
+      ]);
       numeric.form = form;
     }
     return numeric.form;
@@ -235,7 +246,10 @@ export class Encoder {
       if (this.numerics.has(term)) cached(paths, term, () => []).push(reached);
       else {
         const condition = this.literal(term.args[0]);
-        pending.push([term.args[1], gates.and([reached, condition])], [term.args[2], gates.and([reached, condition ^ 1])]);
+        pending.push(
+          [term.args[1], gates.and([reached, condition])],
+          [term.args[2], gates.and([reached, condition ^ 1])],
+        );
       }
     }
     const leaves = [...paths.keys()];

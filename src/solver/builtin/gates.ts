@@ -51,8 +51,12 @@ export class Gates {
     const { values } = this.trail;
     const possible = conditions.map((_, i) => i).filter((i) => values[conditions[i]] >= 0 && values[options[i]] >= 0);
     const open = possible.filter((i) => values[options[i]] === 0);
-    if (open.length === 0 || possible.length === 1) return this.or(possible.map((i) => this.and([conditions[i], options[i]])));
-    const output = this.trail.newVariable(possible.flatMap((i) => [conditions[i], options[i]]), true);
+    if (open.length === 0 || possible.length === 1)
+      return this.or(possible.map((i) => this.and([conditions[i], options[i]])));
+    const output = this.trail.newVariable(
+      possible.flatMap((i) => [conditions[i], options[i]]),
+      true,
+    );
     for (const i of possible) {
       this.search.addClause([conditions[i] ^ 1, options[i] ^ 1, output]);
       this.search.addClause([conditions[i] ^ 1, options[i], output ^ 1]);

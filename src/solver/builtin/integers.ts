@@ -28,10 +28,16 @@ function widthOf({ lower, upper }: Unknown): Q.Rational | undefined {
 
 /** The bounded unknowns that `start` is linked to by constraints, with those bounded on both sides first, narrowest first. */
 function constraintsAround(start: Unknown, withTight: boolean): Unknown[] {
-  const counts = (unknown: Unknown): boolean => unknown.inTableau && (widthOf(unknown) !== undefined || (withTight && isTight(unknown)));
-  const linked = reachable([start], (unknown) => unknown.definition?.unknowns ?? (widthOf(unknown) === 0 ? [] : unknown.slacks.filter(counts)));
+  const counts = (unknown: Unknown): boolean =>
+    unknown.inTableau && (widthOf(unknown) !== undefined || (withTight && isTight(unknown)));
+  const linked = reachable(
+    [start],
+    (unknown) => unknown.definition?.unknowns ?? (widthOf(unknown) === 0 ? [] : unknown.slacks.filter(counts)),
+  );
   const constraints = [...linked].filter(counts).slice(0, MOST_CONSTRAINTS);
-  const narrow = constraints.filter((unknown) => widthOf(unknown) !== undefined).sort((a, b) => Q.compare(widthOf(a) as Q.Rational, widthOf(b) as Q.Rational));
+  const narrow = constraints
+    .filter((unknown) => widthOf(unknown) !== undefined)
+    .sort((a, b) => Q.compare(widthOf(a) as Q.Rational, widthOf(b) as Q.Rational));
   return [...narrow, ...constraints.filter((unknown) => widthOf(unknown) === undefined)];
 }
 
@@ -59,7 +65,9 @@ export function determinedForm(start: Unknown, withTight: boolean): Form | undef
     // Euclid's algorithm on the columns leaves one coordinate, which the row fixes.
     while (row.size > 1) {
       const [least, divisor] = [...row].reduce((a, b) => (Q.compare(Q.absolute(a[1]), Q.absolute(b[1])) <= 0 ? a : b));
-      const factors = new Map([...row].map(([unknown, value]) => [unknown, Q.floor(Q.add(Q.divide(value, divisor), HALF))]));
+      const factors = new Map(
+        [...row].map(([unknown, value]) => [unknown, Q.floor(Q.add(Q.divide(value, divisor), HALF))]),
+      );
       coordinates.set(least, combine([...factors.keys()].map(coordinate), [...factors.values()], 0));
       factors.delete(least);
       for (const other of [row, ...rows]) subtractRow(other, factors, other.get(least) ?? 0);

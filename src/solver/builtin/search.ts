@@ -20,7 +20,7 @@ export interface Theory {
 
 /** All assumptions share this decision level, so a conflict on it ends the query. */
 const ASSUMPTION_LEVEL = 1;
-const FEWEST_CONFLICTS_BETWEEN_RESTARTS = Number(process.env.RS ?? 50);
+const FEWEST_CONFLICTS_BETWEEN_RESTARTS = 50;
 
 /** Conflict-driven clause learning modulo a theory. */
 export class Search {
@@ -81,7 +81,10 @@ export class Search {
         this.tidy();
         if (!this.assume()) break;
       } else if (trail.clauses.learntCount > this.learntLimit) this.backtrack(0);
-      else if (this.conflictsSinceRestart >= FEWEST_CONFLICTS_BETWEEN_RESTARTS && this.recentGlue > 1.1 * this.usualGlue) {
+      else if (
+        this.conflictsSinceRestart >= FEWEST_CONFLICTS_BETWEEN_RESTARTS &&
+        this.recentGlue > 1.1 * this.usualGlue
+      ) {
         this.conflictsSinceRestart = 0;
         this.backtrack(ASSUMPTION_LEVEL);
       } else {
@@ -178,7 +181,8 @@ export class Search {
     const { heap, values } = trail;
     let popped = 1;
     let variable = heap.pop();
-    for (; variable >= 0 && (values[2 * variable] !== 0 || !trail.inCone(2 * variable)); popped++) variable = heap.pop();
+    for (; variable >= 0 && (values[2 * variable] !== 0 || !trail.inCone(2 * variable)); popped++)
+      variable = heap.pop();
     spend(2 * popped);
     if (variable < 0) return undefined;
     return this.theory.preferred(variable) ?? 2 * variable + trail.phases[variable];
