@@ -195,12 +195,20 @@ class NodeInference {
         operands[i].forEach((clock, j) => {
           this.require(sampled[j] ? on(parent, sampler) : parent, clock, branch.span, "this case and its branch");
         });
+        if (branch.kind === "when") this.warnOfSampledCall(branch.operands[0]);
         if (branch.kind === "call" && branch.activation === "always" && !sampled.includes(true)) {
           this.activate(branch, sampler);
         }
       });
     });
     return types.map(() => parent);
+  }
+
+  private warnOfSampledCall(sampled: Expression): void {
+    if (sampled.kind !== "call" || sampled.activation !== "always" || sampled.callee.stateless) return;
+    const message = `\`${sampled.callee.name}\` runs at every step and only its result is sampled; Kind 2 would suspend it`;
+    const hint = "to suspend it, drop the `when`; to keep it running, give the call an equation of its own";
+    this.diagnostics.warn("sampled-call", message, sampled.span, { hint });
   }
 
   private activate(call: Call, sampler?: Sampler): void {

@@ -9,6 +9,9 @@ import { verify } from "../verify/verify";
 import { type Model, requireMainNodes } from "./load";
 import { OptionError, oneOf } from "./option-error";
 
+/** @internal */
+export { ENGINE_NAMES, TECHNIQUE_NAMES };
+
 export interface CheckOptions {
   /** The names of the properties to check. By default, all. */
   readonly properties?: readonly string[];

@@ -8,6 +8,7 @@ import { Interrupted, watched } from "../base/work";
 import { keepLocalAssertions } from "../kernel/assertion-scope";
 import type { FlatNode } from "../kernel/flat";
 import { flatten } from "../kernel/flatten";
+import { sharePasts } from "../kernel/shared-past";
 import { lower } from "../lowering/lower";
 import { parseProgram } from "../syntax/parse";
 import { watchdog } from "../verify/watchdog";
@@ -60,7 +61,9 @@ export function loadBefore(deadline: number, input: Parameters<typeof loadModel>
       dialect,
       diagnostics,
     );
-    const flat = lower(mainNodes(nodes, options.main, dialect, file), clocks, dialect).map(flatten);
+    const flat = lower(mainNodes(nodes, options.main, dialect, file), clocks, dialect).map((node) =>
+      dialect.sharedPast ? sharePasts(flatten(node)) : flatten(node),
+    );
     return dialect.localAssertions ? flat.map((node) => keepLocalAssertions(node, diagnostics)) : flat;
   };
   try {

@@ -14,3 +14,9 @@ export function required<K, V>(map: ReadonlyMap<K, V>, key: K): V {
   if (value === undefined) throw new Error("a table lacks an entry that an earlier stage should have made");
   return value;
 }
+
+/** Adds to one of a sparse array of lists. */
+export function pushAt<T>(lists: T[][], index: number, item: T): void {
+  lists[index] ??= [];
+  lists[index].push(item);
+}

@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { version } from "../../package.json";
+import { ENGINE_NAMES, TECHNIQUE_NAMES } from "../api/check";
 import { DIALECT_NAMES } from "../base/dialect";
-import { ENGINE_NAMES, TECHNIQUE_NAMES } from "../engines/names";
 import { runCheck } from "./check";
 import type { Console } from "./console";
 import { runLint } from "./lint";

@@ -1,3 +1,4 @@
+import { pushAt } from "../base/maps";
 import type { Random } from "../base/random";
 import { denominator, numerator } from "../base/rational";
 import { spend } from "../base/work";
@@ -54,7 +55,7 @@ export class Landmarks<Run> {
     }
     kinds.add(kind);
     this.firsts.push(landmark);
-    (this.queue[distance] ??= []).push(landmark);
+    pushAt(this.queue, distance, landmark);
     return true;
   }
 
@@ -66,7 +67,7 @@ export class Landmarks<Run> {
     if (random.chance(0.7)) {
       const rank = queue.findIndex((landmarks) => landmarks?.length > 0);
       const best = queue[rank].pop() as Landmark<Run>;
-      (queue[rank + 1] ??= []).push(best);
+      pushAt(queue, rank + 1, best);
       return best;
     }
     // Short runs are worth more, since their counterexamples are easier to read.

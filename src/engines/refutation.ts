@@ -1,4 +1,4 @@
-import type { Task } from "../base/task";
+import { type Task, waitUntil } from "../base/task";
 import { spend } from "../base/work";
 import type { Cube } from "../system/preimage";
 import type { Run } from "../system/system";
@@ -6,6 +6,7 @@ import type { EngineContext } from "./engine";
 import { Path } from "./path";
 
 /** How long BMC gets to find a shorter counterexample, if that is within its reach. */
+const SURELY_WITHIN_REACH = 3;
 const WITHIN_REACH = 64;
 const TURNS_OF_GRACE = 8;
 const WORK_PER_TURN = 40_000;
@@ -20,6 +21,9 @@ export function* postCounterexample(
   const { length } = run.steps;
   const mayBeShorter = (): boolean =>
     violated.some((property) => board.open.includes(property) && board.safeSteps[property] < length - 1);
+  const isChecked = (property: number): boolean =>
+    !board.open.includes(property) || board.safeSteps[property] >= Math.min(length - 1, SURELY_WITHIN_REACH);
+  yield* waitUntil(() => !uses("bmc") || board.stopped.has("bmc") || violated.every(isChecked));
   for (let turn = 0; uses("bmc") && length <= WITHIN_REACH && turn < TURNS_OF_GRACE && mayBeShorter(); turn++) {
     spend(WORK_PER_TURN);
     yield;

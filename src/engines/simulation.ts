@@ -1,6 +1,5 @@
 import { Random } from "../base/random";
 import type { Task } from "../base/task";
-import { workSpent } from "../base/work";
 import type { Constant, Term } from "../logic/term";
 import { conjuncts } from "../system/premise";
 import { Simulator } from "../system/simulator";
@@ -8,12 +7,11 @@ import type { System } from "../system/system";
 import type { EngineContext } from "./engine";
 import { Landmarks } from "./landmarks";
 import { postCounterexample } from "./refutation";
+import { expand, type Stretch, shrink } from "./shrinking";
 
-/** The end of a run, which took the same inputs `repeats` times after the run `before`. */
-interface Waypoint {
+/** The last stretch of a run of `length` steps. */
+interface Waypoint extends Stretch {
   readonly before: Waypoint | undefined;
-  readonly inputs: readonly Constant[];
-  readonly repeats: number;
   readonly length: number;
 }
 
@@ -22,7 +20,6 @@ const MOST_TRACE_VALUES = 5_000_000;
 const LONGEST_EXCURSION = 200;
 const FAR = 32;
 const FIRST_EPOCH = 1000;
-const SHRINKING_EFFORT = 1_000_000;
 
 /**
  * Looks for deep counterexamples by random simulation. Plain random runs keep returning to the same few states, so it
@@ -77,7 +74,7 @@ function* excursion(
     );
     if (isNew) steps = 0;
     if (violated.length === 0) continue;
-    const run = { steps: shrink(simulator, expand(waypoint), violated), functions: new Map() };
+    const run = { steps: expand(shrink(simulator, stretchesTo(waypoint), violated)), functions: new Map() };
     yield* postCounterexample(context, "simulation", violated, run);
     return;
   }
@@ -96,35 +93,8 @@ function nearest(distances: readonly Constant[], open: readonly number[]): numbe
   return open.reduce((least, property) => Math.min(least, distances[property] as number), FAR);
 }
 
-type Steps = (readonly Constant[])[];
-
-function expand(end: Waypoint): Steps {
-  const steps: Steps = new Array(end.length);
-  for (let at: Waypoint | undefined = end; at; at = at.before) steps.fill(at.inputs, at.length - at.repeats, at.length);
-  return steps;
-}
-
-/** Cuts ever smaller stretches out of a counterexample for as long as it stays one. */
-function shrink(simulator: Simulator, original: Steps, violated: readonly number[]): Steps {
-  const stop = workSpent() + SHRINKING_EFFORT;
-  const violatingPrefix = (steps: Steps): Steps | undefined => {
-    simulator.start();
-    for (let i = 0; i < steps.length && simulator.step(steps[i]); i++) {
-      if (violated.every((property) => !simulator.holds(property))) return steps.slice(0, i + 1);
-    }
-    return undefined;
-  };
-  let best = original;
-  // Most leaps play no part in the violation, and capping them all at once is cheap to try.
-  for (let cap = 1; best === original && cap < original.length / 4; cap *= 4) {
-    best = violatingPrefix(original.filter((inputs, i) => inputs !== original[i - cap])) ?? original;
-  }
-  for (let size = best.length >> 1; size >= 1; size >>= 1) {
-    for (let at = 0; at + size < best.length && workSpent() < stop; ) {
-      const shorter = violatingPrefix(best.toSpliced(at, size));
-      if (shorter) best = shorter;
-      else at += size;
-    }
-  }
-  return best;
+function stretchesTo(end: Waypoint): Stretch[] {
+  const stretches: Stretch[] = [];
+  for (let at: Waypoint | undefined = end; at; at = at.before) stretches.push(at);
+  return stretches.reverse();
 }

@@ -107,3 +107,24 @@ export function dependencies(item: Dependency): Dependency[] {
     ? []
     : [...reads(item), ...choicesOf(item).flatMap((choice) => choice.function ?? [])];
 }
+
+/** Follows equations of the form `x = y`, each of them only once. */
+export class Aliases {
+  private readonly originals = new Map<Stream, Stream>();
+
+  original(stream: Stream): Stream {
+    const copies: Stream[] = [];
+    let source = stream;
+    while (
+      !this.originals.has(source) &&
+      source.definition.kind === "define" &&
+      source.definition.value.kind === "stream"
+    ) {
+      copies.push(source);
+      source = source.definition.value.stream;
+    }
+    const original = this.originals.get(source) ?? source;
+    for (const copy of copies) this.originals.set(copy, original);
+    return original;
+  }
+}

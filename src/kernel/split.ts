@@ -1,5 +1,5 @@
 import { reachable } from "../base/graph";
-import { cached } from "../base/maps";
+import { cached, pushAt } from "../base/maps";
 import { choicesOf, type Dependency, dependencies, type FlatCondition, type FlatNode, type Stream } from "./flat";
 
 /** Some properties, in a node cut down to what they and the assertions that concern them depend on. */
@@ -49,7 +49,7 @@ export function split(node: FlatNode, properties: readonly FlatCondition[]): Par
         groupOf.set(item, count % MOST_PARTS);
       count++;
     }
-    (groups[groupOf.get(key) as number] ??= []).push(property);
+    pushAt(groups, groupOf.get(key) as number, property);
   }
   if (groups.length <= 1) return [{ node, properties }];
   return groups.map((members, group) => {

@@ -2,7 +2,7 @@ import type { Dialect } from "../base/dialect";
 import { cached } from "../base/maps";
 import type { Operator } from "../base/operators";
 import type { Span } from "../base/source";
-import { BOOL, type Type, withoutRanges } from "../base/types";
+import { BOOL, formatType, type Type, withoutRanges } from "../base/types";
 import { spend } from "../base/work";
 import {
   type Clock,
@@ -31,6 +31,8 @@ export function boolean(value: boolean): Expression {
 export class Builder {
   readonly locals: Variable[] = [];
   readonly equations: Equation[] = [];
+  /** The variables that stand for a callee's outputs. */
+  readonly results = new Set<Variable>();
   private readonly depths = new Map<Expression, number>();
   private readonly identities = new Map<Variable, number>();
   private readonly shared = new Map<string, readonly Variable[]>();
@@ -53,9 +55,9 @@ export class Builder {
   }
 
   /** A variable on the site's clock that holds `value`. */
-  name(value: Expression, site: Site, type: Type = withoutRanges(typeOf(value))): Variable {
+  name(value: Expression, site: Site): Variable {
     if (value.kind === "variable" && value.variable.clock.length === site.clock.length) return value.variable;
-    const make = (): Variable[] => [this.define(this.fresh(type, site), value)];
+    const make = (): Variable[] => [this.define(this.fresh(withoutRanges(typeOf(value)), site), value)];
     return this.sharing(() => this.keyOf(value), site, make)[0];
   }
 
@@ -89,7 +91,7 @@ export class Builder {
     spend(5);
     switch (value.kind) {
       case "constant":
-        return `${value.type.kind}:${value.value}`;
+        return `${formatType(value.type)}:${value.value}`;
       case "variable":
         return `v${cached(this.identities, value.variable, () => this.identities.size)}`;
       case "operation":
@@ -147,6 +149,9 @@ export class Builder {
       );
     }
     const source = this.name(value, site);
+    // The past of an arrow or of another delay is not a variable's, so it is unconstrained at each occurrence.
+    if (source.role === "internal" && !this.results.has(source))
+      return this.delay(source, withoutRanges(source.type), site);
     const make = (): Variable[] => [this.name(this.delay(source, source.type, site), site)];
     return read(this.once(`pre ${this.keyOf(read(source))}`, site, make)[0]);
   }

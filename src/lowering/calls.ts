@@ -30,9 +30,8 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
   const instance = (clock: Clock, guard: Expression | undefined, sampledBy?: Sampler): Expression[] => {
     const sample = (operand: Expression): Expression =>
       sampledBy ? { kind: "when", operand: builder.atom(operand, site), sampler: sampledBy } : operand;
-    const guarded = guard && source.callee.body;
-    const callee = lookUp(source.callee, Boolean(guarded));
-    const args = (guarded ? [guard, ...parts.args] : parts.args).map(sample);
+    const callee = lookUp(source.callee, guard !== undefined);
+    const args = (guard ? [guard, ...parts.args] : parts.args).map(sample);
     // An implicit activation leaves the restart condition unsampled, so that a restart during sleep is remembered.
     const reset = (flag: Expression): Variable =>
       source.activation === "always"
@@ -47,11 +46,14 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
         builder.fresh(type, { clock: sampledBy ? clock : parts.resultClocks[i], span }),
       );
       builder.equations.push({ kind: "call", targets, callee, args, clock, resets, span });
+      for (const target of targets) builder.results.add(target);
       return targets;
     };
     const key = (): string =>
       [callee.name, args.length, ...[...args, ...resets.map(read)].map((arg) => builder.keyOf(arg))].join(" ");
-    return (callee.body === "arbitrary" ? make() : builder.sharing(key, { clock, span }, make)).map(read);
+    return (!source.callee.body && !source.callee.stateless ? make() : builder.sharing(key, { clock, span }, make)).map(
+      read,
+    );
   };
 
   const outerGuard = builder.guard && read(builder.guard);

@@ -49,7 +49,6 @@ class Normaliser {
     );
     const allInputs = builder.guard ? [builder.guard, ...inputs] : inputs;
     const signature = { name: node.name, span: node.span, inputs: allInputs, outputs };
-    if (!node.body) return { ...signature, body: node.stateless ? "function" : "arbitrary" };
 
     const rangeChecks: Condition[] = [];
     for (const statement of body) {
@@ -63,6 +62,20 @@ class Normaliser {
       this.checkRange(inputs[i], argumentTypes.get(input) ?? input.type),
     );
     const constantInputs = inputs.filter((_, i) => node.inputs[i].constant).map((input) => this.constancy(input));
+    if (!node.body) {
+      const external: Node = { ...signature, inputs, body: node.stateless ? "function" : "arbitrary" };
+      // What its inputs promise is checked in a node around it.
+      if (!builder.guard && inputRanges.length + constantInputs.length === 0) return external;
+      builder.equations.push({
+        kind: "call",
+        targets: outputs,
+        callee: external,
+        args: inputs.map(read),
+        clock: [],
+        resets: [],
+        span: node.span,
+      });
+    }
     return {
       ...signature,
       body: {
@@ -164,9 +177,9 @@ class Normaliser {
       case "pre":
         return each((i, site) => builder.pre(first[i], site));
       case "->":
-        return each((i, site) => this.arrow(first[i], second[i], types[i], site));
+        return each((i, site) => this.arrow(first[i], second[i], site));
       case "fby":
-        return each((i, site) => this.arrow(first[i], builder.pre(second[i], site), types[i], site));
+        return each((i, site) => this.arrow(first[i], builder.pre(second[i], site), site));
       case "when":
         return each((i, site) =>
           builder.shallow({ kind: "when", operand: first[i], sampler: this.sampler(source.sampler) }, [first[i]], site),
@@ -205,10 +218,10 @@ class Normaliser {
     return read(target);
   }
 
-  private arrow(initial: Expression, later: Expression, type: Type, site: Site): Expression {
+  private arrow(initial: Expression, later: Expression, site: Site): Expression {
     const value = this.builder.choose(this.builder.first(site), initial, later, site);
     // A name stops `pre` from passing through the arrow.
-    return this.context.dialect.sharedPast ? read(this.builder.name(value, site, type)) : value;
+    return this.context.dialect.sharedPast ? read(this.builder.name(value, site)) : value;
   }
 
   private merge(selector: Variable, results: readonly Expression[], site: Site): Expression {

@@ -74,11 +74,11 @@ export function tokenize(source: Source, diagnostics: Diagnostics): Token[] {
 
   const other = (): void => {
     const number = match(NUMBER);
-    if (number) return emit(/^\d+$|^0x/i.test(number) ? "int" : "real", number);
-    const symbol = match(SYMBOL);
-    if (symbol) return emit("symbol", symbol);
-    const string = match(STRING);
-    if (string) return emit("string", string);
+    const word = number ?? match(SYMBOL) ?? match(STRING);
+    if (word) {
+      emit(number ? (/^\d+$|^0x/i.test(number) ? "int" : "real") : word[0] === '"' ? "string" : "symbol", word);
+      return;
+    }
     if (text[at] === '"') throw errorAt(here(1), "syntax", "this string is not closed on its line");
     const code = (text.codePointAt(at) as number).toString(16).toUpperCase().padStart(4, "0");
     throw errorAt(here(1), "syntax", `unexpected character U+${code}`, {

@@ -1,4 +1,4 @@
-import { joinSpans, spanText } from "../base/source";
+import { spanText } from "../base/source";
 import type { Cursor } from "./cursor";
 import { parseExpression } from "./parse-expression";
 import type { Expression, Statement } from "./tree";
@@ -95,12 +95,12 @@ function parseProperty(cursor: Cursor): Statement {
   refuseReachability();
   const label = cursor.token.kind === "string" ? cursor.next().text.slice(1, -1) : undefined;
   refuseReachability();
-  let condition = parseExpression(cursor);
-  if (cursor.accept("provided")) {
-    const premise = parseExpression(cursor);
-    const span = joinSpans(condition.span, premise.span);
-    condition = { kind: "binary", operator: "=>", span, operands: [premise, condition] };
-  }
+  const condition = parseExpression(cursor);
+  if (cursor.at("provided"))
+    cursor.unsupported(
+      "`provided` clauses, which also ask that their premise be reachable,",
+      "write `premise => property`",
+    );
   cursor.semicolon();
   return { kind: "property", name: label || spanText(condition.span), condition, span: condition.span };
 }

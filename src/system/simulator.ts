@@ -59,7 +59,9 @@ class CompiledPhase {
     let result: Constant[] | undefined;
     for (const { atom, input, coefficient } of this.equations) {
       const gap = subtract(atom.value as Rational, circuit.values[circuit.slot(atom.args[0])] as Rational);
-      if (gap !== 0) (result ??= [...inputs])[input] = add(inputs[input] as Rational, divide(gap, coefficient));
+      if (gap === 0) continue;
+      result ??= [...inputs];
+      result[input] = add(inputs[input] as Rational, divide(gap, coefficient));
     }
     return result;
   }

@@ -1,7 +1,7 @@
 import { cached } from "../base/maps";
 import { BOOL, mapScalars, type Range, rangeOf, type ScalarType, type Type } from "../base/types";
 import { UniqueNames } from "../base/wording";
-import type { Stream } from "../kernel/flat";
+import { Aliases, type Stream } from "../kernel/flat";
 import type { Sort, Term } from "../logic/term";
 import type { Terms } from "../logic/terms";
 import type { Symbolic } from "./operators";
@@ -29,6 +29,7 @@ export class Variables {
   readonly inputs = new Map<Term, Range | undefined>();
   readonly memories = new Map<string, Memory>();
   readonly flags = new Map<string, Flag>();
+  private readonly aliases = new Aliases();
   private readonly stateNames = new UniqueNames();
 
   constructor(readonly terms: Terms) {}
@@ -42,10 +43,7 @@ export class Variables {
   }
 
   memory(delayed: Stream, tick: Stream | undefined): Memory {
-    let source = delayed;
-    while (source.definition.kind === "define" && source.definition.value.kind === "stream")
-      source = source.definition.value.stream;
-    return cached(this.memories, `${source.index} ${tick?.index}`, () => ({
+    return cached(this.memories, `${this.aliases.original(delayed).index} ${tick?.index}`, () => ({
       state: this.state(`pre ${delayed.name}`, delayed.type),
       source: delayed,
       tick,

@@ -34,6 +34,14 @@ interface CsvRecord {
 const LINES_BEFORE_HEADER = 20;
 
 function readCsv(source: Source, resolve: (heading: string) => string | undefined, expected: readonly string[]): Table {
+  // A node without streams has a trace of empty lines.
+  if (expected.length === 0 && source.text.trim() === "") {
+    const rows = source.text
+      .split("\n")
+      .slice(2)
+      .map((): Row => ({ cells: new Map(), span: undefined }));
+    return { file: source.name, columns: [], rows, decimalCommas: false };
+  }
   // The header is the early line, split in the way, that names the most streams; anything above it is a title.
   const headers = source.text.split("\n", LINES_BEFORE_HEADER).flatMap((line, index) =>
     [",", ";", "\t", "|"].map((delimiter) => {

@@ -84,7 +84,9 @@ export class Workers {
       wakeUp();
     });
     worker.on("error", (error) => {
-      if (!this.workers.delete(worker) || !ready) return;
+      if (!this.workers.delete(worker)) return;
+      // Its tasks are still running here, so the check goes on, but the fault must not pass unseen.
+      if (!ready) return this.receive({ kind: "stopped", task: "worker", failure: failureOf(error) });
       for (const task of assignment.tasks) lane.board.post({ kind: "stopped", task, failure: failureOf(error) });
       wakeUp();
     });

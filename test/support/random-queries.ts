@@ -101,11 +101,10 @@ export async function compareWithOracle(seed, oracle) {
     const assumptions = Array.from({ length: random.below(9) }, formula);
     const anyOf = random.chance(0.3) ? Array.from({ length: random.between(1, 3) }, formula) : undefined;
     const termsOf = (list) => list?.map(({ term }) => term);
-    let answer;
-    try {
-      answer = await complete(solver.check(termsOf(assumptions), termsOf(anyOf)));
-    } catch (error) {
+    const answer = await complete(solver.check(termsOf(assumptions), termsOf(anyOf))).catch((error) => {
       if (!(error instanceof SolverFailure)) throw error;
+    });
+    if (!answer) {
       tally.gaveUp++;
       break;
     }

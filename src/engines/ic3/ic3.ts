@@ -1,3 +1,4 @@
+import { pushAt } from "../../base/maps";
 import { type Task, waitUntil } from "../../base/task";
 import type { Model } from "../../logic/model";
 import type { Term } from "../../logic/term";
@@ -95,9 +96,7 @@ function* block(
 ): Task<Cube[] | undefined> {
   /** By level, with the lowest level and then the newest first. */
   const queue: Obligation[][] = [];
-  const push = (obligation: Obligation): void => {
-    (queue[obligation.level] ??= []).push(obligation);
-  };
+  const push = (obligation: Obligation): void => pushAt(queue, obligation.level, obligation);
   push(root);
   while (isWanted()) {
     const obligation = queue.find((level) => level?.length > 0)?.pop();

@@ -39,12 +39,8 @@ export class GuardedBounds implements Conjecture {
     let changed = false;
     for (let guard = 0; guard < guards.length; guard++) {
       if (!values[guard]) continue;
-      const { bounds, live, risen } = (regions[guard] ??= {
-        bounds: [],
-        rises: templates.map(() => 0),
-        live: [...templates.keys()],
-        risen: new Set(),
-      });
+      regions[guard] ??= { bounds: [], rises: templates.map(() => 0), live: [...templates.keys()], risen: new Set() };
+      const { bounds, live, risen } = regions[guard] as Region;
       spend(live.length);
       let kept = 0;
       for (const template of live) {

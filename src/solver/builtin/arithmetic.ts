@@ -5,14 +5,14 @@ import { spend } from "../../base/work";
 import { normalComparison, related } from "../../logic/relation";
 import { SolverFailure } from "../solver";
 import { atomsBelow, BoundStore } from "./bound-store";
-import { type Bound, explainBounds } from "./bounds";
+import { explainBounds } from "./bounds";
 import { currentValue, formOf } from "./forms";
 import { determinedForm, isFractional, roundDown } from "./integers";
 import { FALSE, type Literal, TRUE } from "./literals";
 import type { Theory } from "./search";
 import { Simplex } from "./simplex";
 import type { Trail } from "./trail";
-import { type Atom, type Form, Unknown } from "./unknown";
+import { type Atom, type Bound, type Form, Unknown } from "./unknown";
 
 const PLAIN_BRANCHES = 2;
 const MOST_BRANCHES = 5000;

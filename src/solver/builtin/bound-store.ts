@@ -12,11 +12,11 @@ import {
   subtract,
 } from "../../base/rational";
 import { spend } from "../../base/work";
-import { Bound, compareWithBound, DERIVED, explainBounds } from "./bounds";
+import { compareWithBound, explainBounds } from "./bounds";
 import type { Literal } from "./literals";
 import type { Simplex } from "./simplex";
 import type { Trail } from "./trail";
-import type { Atom, Form, Unknown } from "./unknown";
+import { type Atom, Bound, DERIVED, type Form, type Unknown } from "./unknown";
 
 /** Bounds around a cycle of constraints can tighten each other for ever, so each unknown gets only a few a round. */
 const DERIVATIONS_PER_ROUND = 2;

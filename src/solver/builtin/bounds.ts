@@ -1,26 +1,7 @@
 import { compare, type Rational } from "../../base/rational";
 import { spend } from "../../base/work";
 import type { Literal } from "./literals";
-import type { Unknown } from "./unknown";
-
-export const DERIVED: Literal = -1;
-
-/** `unknown <= value + epsilon * ε`, or `>=`, for an infinitesimal ε that makes a bound strict. */
-export class Bound {
-  visited = 0;
-
-  /** It holds because of `literal`, or if that is `DERIVED`, because of `causes`. */
-  constructor(
-    readonly unknown: Unknown,
-    readonly isUpper: boolean,
-    readonly value: Rational,
-    readonly epsilon: number,
-    readonly literal: Literal,
-    readonly causes: readonly Bound[],
-    readonly level: number,
-    readonly replaces: Bound | undefined,
-  ) {}
-}
+import { type Bound, DERIVED } from "./unknown";
 
 /** Compares `value + epsilon * ε` with a bound. */
 export function compareWithBound(value: Rational, epsilon: Rational, bound: Bound): number {

@@ -1,8 +1,8 @@
 import { add, divide, multiply, type Rational, sign, subtract } from "../../base/rational";
 import { spend } from "../../base/work";
-import { type Bound, compareWithBound } from "./bounds";
+import { compareWithBound } from "./bounds";
 import { dropIdleRows, enterTableau, pivot } from "./tableau";
-import type { Row, Unknown } from "./unknown";
+import type { Bound, Row, Unknown } from "./unknown";
 
 /** After this many pivots in one check, Bland's rule takes over, which cannot cycle. */
 const PIVOTS_BEFORE_BLAND = 200;

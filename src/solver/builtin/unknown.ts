@@ -1,5 +1,4 @@
 import type { Rational } from "../../base/rational";
-import type { Bound } from "./bounds";
 import type { Literal } from "./literals";
 
 /** `constant + Σ coefficients[i] * unknowns[i]`, in order of their indices. */
@@ -15,6 +14,25 @@ export interface Atom {
   readonly value: Rational;
   readonly epsilon: number;
   readonly literal: Literal;
+}
+
+export const DERIVED: Literal = -1;
+
+/** `unknown <= value + epsilon * ε`, or `>=`, for an infinitesimal ε that makes a bound strict. */
+export class Bound {
+  visited = 0;
+
+  /** It holds because of `literal`, or if that is `DERIVED`, because of `causes`. */
+  constructor(
+    readonly unknown: Unknown,
+    readonly isUpper: boolean,
+    readonly value: Rational,
+    readonly epsilon: number,
+    readonly literal: Literal,
+    readonly causes: readonly Bound[],
+    readonly level: number,
+    readonly replaces: Bound | undefined,
+  ) {}
 }
 
 /** `scale * basic = Σ coefficients[i] * unknowns[i]`, in coprime integers, which are far cheaper than fractions. */

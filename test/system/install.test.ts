@@ -1,0 +1,75 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { beforeAll, expect, test } from "vitest";
+import { jsonLines, scratch } from "../support/run";
+
+const { folder } = scratch();
+const copy = join(folder, "repository");
+const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
+
+// Packing builds, so it is done in a copy, where it cannot disturb the tests that run beside this one.
+beforeAll(() => {
+  const files = run(".", "git", "ls-files", "--cached", "--others", "--exclude-standard").trim().split("\n");
+  for (const file of files) cpSync(file, join(copy, file));
+  run(copy, "git", "init", "--quiet");
+  run(copy, "git", "add", "--all");
+  run(
+    copy,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.org",
+    "commit",
+    "--quiet",
+    "--message",
+    "Copy",
+  );
+  symlinkSync(resolve("node_modules"), join(copy, "node_modules"));
+});
+
+function packed() {
+  run(copy, "npm", "pack", "--pack-destination", folder);
+  return join(
+    folder,
+    readdirSync(folder).find((name) => name.endsWith(".tgz")),
+  );
+}
+
+const PROGRAM = `import { check, loadModel } from "modus-lustre";
+const model = await loadModel("node_modules/modus-lustre/examples/crossing.lus");
+for await (const event of check(model)) if (event.event === "property" && event.verdict === "falsified") console.log(event.length);
+`;
+
+test.each([
+  ["npm pack", packed],
+  ["a git URL", () => `git+file://${copy}`],
+])("installed from %s, it checks with workers and with Z3", (name, source) => {
+  const project = join(folder, name.replaceAll(" ", "-"));
+  mkdirSync(project);
+  writeFileSync(join(project, "package.json"), '{ "private": true }');
+  run(project, "npm", "install", "--prefer-offline", source());
+  const check = (...args) =>
+    jsonLines(
+      spawnSync(join(project, "node_modules/.bin/modus"), ["check", "--json", ...args], { encoding: "utf8" }).stdout,
+    ).filter(({ event }) => event !== "property");
+
+  expect(check("--jobs", "2", "test/models/reconfiguration_large.lus")).toMatchObject([{ valid: 2, falsified: 1 }]);
+  expect(check("--jobs", "2", "--certify", "test/models/nonlinear.lus")).toMatchObject([{ valid: 1, falsified: 1 }]);
+
+  writeFileSync(join(project, "program.mjs"), PROGRAM);
+  writeFileSync(join(project, "program.mts"), PROGRAM);
+  expect(run(project, process.execPath, "program.mjs")).toBe("3\n");
+  run(
+    project,
+    resolve("node_modules/.bin/tsc"),
+    "--strict",
+    "--noEmit",
+    "--target",
+    "es2022",
+    "--module",
+    "nodenext",
+    "program.mts",
+  );
+});
