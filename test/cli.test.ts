@@ -103,6 +103,11 @@ test("workers find proofs and counterexamples", () => {
 
 describe("a failing solver gives no verdict", () => {
   const mock = (name, code) => `"${process.execPath}" "${write(name, code)}"`;
+  const always = (answer) =>
+    mock(
+      `always-${answer.length}.cjs`,
+      `process.stdin.on("data", (text) => /\\((check|get)-/.test(text) && console.log(/get-/.test(text) ? "()" : ${JSON.stringify(answer)}))`,
+    );
 
   test.each([
     ["that does not exist", "no-such-solver", "could not be started"],
@@ -112,27 +117,14 @@ describe("a failing solver gives no verdict", () => {
       mock("killed.cjs", 'process.stdin.on("data", () => process.kill(process.pid, "SIGKILL"))'),
       "killed by SIGKILL",
     ],
-    [
-      "that does not know",
-      mock("unknown.cjs", 'process.stdin.on("data", () => console.log("unknown"))'),
-      "could not decide",
-    ],
-    [
-      "that runs out of memory",
-      mock("full.cjs", 'process.stdin.on("data", () => console.log(`(error "out of memory")\nunsat`))'),
-      "out of memory",
-    ],
+    ["that does not know", always("unknown"), "could not decide"],
+    ["that runs out of memory", always('(error "out of memory")\nunsat'), "out of memory"],
+    ["that refutes everything", always("unsat"), "answered unsat"],
+    ["that satisfies everything", always("sat"), "gave a solution that"],
   ])("%s", (_, solver, detail) => {
-    const { status, stdout } = modus(
-      "check",
-      "--json",
-      "--engines",
-      "bmc,induction",
-      "--solver",
-      solver,
-      "test/models/running_sum.lus",
-    );
-    expect(jsonLines(stdout)[0]).toMatchObject({
+    const { status, stdout } = modus("check", "--json", "--solver", solver, "test/models/running_sum.lus");
+    expect(jsonLines(stdout).at(0)).toMatchObject({ severity: "warning", code: "solver" });
+    expect(jsonLines(stdout).at(-2)).toMatchObject({
       verdict: "unknown",
       reason: "solver",
       detail: expect.stringContaining(detail),

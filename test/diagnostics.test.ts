@@ -186,6 +186,10 @@ describe("size", () => {
       "a deep `if`",
       node(`y = ${many(3000, (i) => `(if x = ${i} then ${i + 1} else `)}1${")".repeat(3000)}; check y > 0;`),
     ],
+    [
+      "a long `elsif`",
+      node(`if c then y = 1; ${many(3000, (i) => `elsif x = ${i} then y = 2;`)} else y = 3; fi check y > 0;`),
+    ],
     ["a long sum", node(`y = ${many(20_000, () => "x", " + ")}; check y = 20000 * x;`)],
     [
       "a chain of equations",

@@ -3,7 +3,7 @@ import type { Dialect } from "../base/dialect";
 import { components, foldTree, isCyclic, reachable, shortestCycle } from "../base/graph";
 import { cached, required } from "../base/maps";
 import type { Span } from "../base/source";
-import { type Call, type Expression, forEachStatement, type Node, type Variable } from "./checked";
+import { type Call, type Expression, forEachStatement, type Guard, type Node, type Variable } from "./checked";
 import type { Clocks } from "./clocks";
 
 /**
@@ -98,13 +98,13 @@ function dependencyGraph(node: Node, clocks: Clocks, signatureOf: (callee: Node)
       }
     });
 
-  const guardVertices = new Map<Expression, Vertex>();
+  const guardVertices = new Map<Guard, Vertex>();
   forEachStatement(node.body ?? [], (statement, guards) => {
     if (statement.kind !== "equation") return;
     streams(statement.value).forEach((value, i) => {
       const { needs } = vertexOf(statement.targets[i]);
       needs.push(value);
-      for (const guard of guards) needs.push(cached(guardVertices, guard, () => streams(guard)[0]));
+      for (const guard of guards) needs.push(cached(guardVertices, guard, () => all(guard.flatMap(streams))));
     });
   });
   for (const variable of [...node.inputs, ...node.outputs, ...node.locals]) {

@@ -81,16 +81,19 @@ export function readVariable(variable: Variable, span: Span): Expression {
   return { kind: "variable", variable, types: [variable.type], span, operands: [] };
 }
 
-/** Visits the statements that are not blocks, each with the conditions of the blocks around it. */
+/** The conditions of one `if` block. */
+export type Guard = readonly Expression[];
+
+/** Visits the statements that are not blocks, each with the guards of the blocks around it. */
 export function forEachStatement(
   statements: readonly Statement[],
-  visit: (statement: Exclude<Statement, { kind: "if" }>, guards: readonly Expression[]) => void,
-  guards: readonly Expression[] = [],
+  visit: (statement: Exclude<Statement, { kind: "if" }>, guards: readonly Guard[]) => void,
+  guards: readonly Guard[] = [],
 ): void {
   for (const statement of statements) {
     if (statement.kind !== "if") visit(statement, guards);
     else {
-      const inner = [...guards, ...statement.conditions];
+      const inner = [...guards, statement.conditions];
       for (const branch of statement.branches) forEachStatement(branch, visit, inner);
     }
   }

@@ -7,6 +7,7 @@ import {
   casesOf,
   type Expression,
   forEachStatement,
+  type Guard,
   type Merge,
   type Node,
   type Sampler,
@@ -80,7 +81,7 @@ class NodeInference {
     const { inputs, outputs, locals, body = [] } = this.node;
     const variables = [...inputs, ...outputs, ...locals];
     for (const variable of variables) this.declare(variable);
-    const guardClocks = new Map<Expression, Clock>();
+    const guardClocks = new Map<Guard, Clock>();
     forEachStatement(body, (statement, guards) => {
       if (statement.kind !== "equation") return void this.infer(statement.condition);
       const { targets, value } = statement;
@@ -89,13 +90,19 @@ class NodeInference {
         const declared = this.clockOf(targets[i]);
         this.require(declared, clock, value.span, `\`${targets[i].name}\` and its value`);
         for (const guard of guards) {
-          const guardClock = cached(guardClocks, guard, () => this.infer(guard)[0]);
-          this.require(declared, guardClock, guard.span, `\`${targets[i].name}\` and the condition`);
+          const guardClock = cached(guardClocks, guard, () => this.clockOfGuard(guard));
+          this.require(declared, guardClock, guard[0].span, `\`${targets[i].name}\` and the condition`);
         }
       });
     });
     for (const rule of this.postponed) rule();
     for (const variable of variables) this.checkVisibility(variable);
+  }
+
+  private clockOfGuard(conditions: Guard): Clock {
+    const clock = unknownClock();
+    for (const condition of conditions) this.require(clock, this.infer(condition)[0], condition.span, "the conditions");
+    return clock;
   }
 
   private clockOf(variable: Variable): Clock {

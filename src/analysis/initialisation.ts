@@ -1,7 +1,7 @@
 import type { Diagnostics } from "../base/diagnostics";
 import { foldTree, reachable } from "../base/graph";
 import { cached } from "../base/maps";
-import { type Expression, forEachStatement, type Node, type Variable } from "./checked";
+import { type Expression, forEachStatement, type Guard, type Node, type Variable } from "./checked";
 
 /** Where the first value of a stream comes from. */
 interface Origin {
@@ -56,11 +56,11 @@ export function checkInitialisation(node: Node, diagnostics: Diagnostics): void 
       }
     });
 
-  const guardOrigins = new Map<Expression, Origin>();
+  const guardOrigins = new Map<Guard, Origin>();
   forEachStatement(node.body ?? [], (statement, guards) => {
     if (statement.kind !== "equation") return observe(streams(statement.condition));
     const { targets, value } = statement;
-    const conditions = guards.map((guard) => cached(guardOrigins, guard, () => streams(guard)[0]));
+    const conditions = guards.map((guard) => cached(guardOrigins, guard, () => ({ from: guard.flatMap(streams) })));
     streams(value).forEach((origin, i) => {
       originOf(targets[i]).from.push(origin, { from: conditions });
     });

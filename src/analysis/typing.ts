@@ -1,4 +1,6 @@
-import { applyOperator, type Operator } from "../base/operators";
+import { errorAt } from "../base/diagnostics";
+import { LimitExceeded } from "../base/limits";
+import { applyOperator, type Operator, type Value } from "../base/operators";
 import type { Span } from "../base/source";
 import type { Type } from "../base/types";
 import type { Expression } from "./checked";
@@ -31,11 +33,20 @@ export function agree(scope: Scope, all: readonly Expression[], what: string, sp
 /** Applies an operator, at once if the operands are constants and the result is specified. */
 export function operation(operator: Operator, operands: readonly Expression[], type: Type, span: Span): Expression {
   if (operands.every((operand) => operand.kind === "constant")) {
-    const value = applyOperator(
+    const value = fold(
       operator,
       operands.map((operand) => operand.value),
+      span,
     );
     if (value !== undefined) return { kind: "constant", value, types: [type], span, operands: [] };
   }
   return { kind: "operation", operator, types: [type], span, operands };
+}
+
+function fold(operator: Operator, values: readonly Value[], span: Span): Value | undefined {
+  try {
+    return applyOperator(operator, values);
+  } catch (error) {
+    throw error instanceof LimitExceeded ? errorAt(span, "limit", error.message) : error;
+  }
 }

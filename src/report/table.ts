@@ -2,7 +2,7 @@ import { counted } from "../base/wording";
 import { cellText, type Trace } from "../trace/trace";
 import { paint, type Style } from "./style";
 
-const MOST_LOCALS = 20;
+const MOST_ROWS = { input: 100, choice: 20, output: 100, local: 20 };
 const [FIRST_STEPS, LAST_STEPS] = [8, 24];
 
 const widest = (cells: readonly string[]): number => cells.reduce((most, { length }) => Math.max(most, length), 0);
@@ -20,8 +20,9 @@ export function formatSteps({ streams, steps }: Trace, style: Style): string {
 
 /** A row for each stream, wrapped to the width of the terminal. Values that did not change are dimmed. */
 export function formatCounterexample({ streams, steps }: Trace, style: Style): string {
-  const locals = streams.filter(({ role }) => role === "local");
-  const rows = [...streams.filter(({ role }) => role !== "local"), ...locals.slice(0, MOST_LOCALS)];
+  const rows = Object.entries(MOST_ROWS).flatMap(([role, most]) =>
+    streams.filter((stream) => stream.role === role).slice(0, most),
+  );
   const shown = [...steps.keys()].filter((index) => index < FIRST_STEPS || index >= steps.length - LAST_STEPS);
   const labelWidth = widest(["step", ...rows.map(({ name }) => name)]);
   const labels = [
@@ -50,7 +51,7 @@ export function formatCounterexample({ streams, steps }: Trace, style: Style): s
   }
   const omitted = [
     ...(shown.length < steps.length ? [counted(steps.length - shown.length, "step")] : []),
-    ...(locals.length > MOST_LOCALS ? [counted(locals.length - MOST_LOCALS, "local")] : []),
+    ...(rows.length < streams.length ? [counted(streams.length - rows.length, "stream")] : []),
   ];
   const footer = omitted.length > 0 ? `  (${omitted.join(" and ")} not shown; --traces DIR writes everything)\n` : "";
   return blocks.map((block) => `${block.join("\n")}\n`).join("\n") + footer;

@@ -17,18 +17,31 @@ export class SmtLibSolver implements Solver {
   private readonly writer = new SmtLibWriter();
   private readonly switches = new Map<Term, string>();
   private switchCount = 0;
+  private readonly assertions: Term[] = [];
+  private told = 0;
+  private greeted = false;
 
   constructor(private readonly peer: SmtLibConversation) {
     for (const command of PRELUDE) peer.tell(command);
   }
 
   assert(term: Term): void {
-    this.writer.define([term], this.peer.commands);
-    this.peer.tell(`(assert ${this.writer.name(term)})`);
+    this.assertions.push(term);
   }
 
   *check(assumptions: readonly Term[], anyOf?: readonly Term[]): Task<Answer> {
-    const { writer, switches } = this;
+    const { writer, switches, assertions, peer } = this;
+    if (!this.greeted) {
+      // A program that calls everything unsatisfiable would prove everything.
+      const reply = yield* peer.ask("(check-sat)");
+      if (reply !== "sat") throw peer.unexpected(reply);
+      this.greeted = true;
+    }
+    for (const term of assertions.slice(this.told)) {
+      writer.define([term], peer.commands);
+      peer.tell(`(assert ${writer.name(term)})`);
+    }
+    this.told = assertions.length;
     writer.define([...assumptions, ...(anyOf ?? [])], this.peer.commands);
     for (const term of assumptions) if (!switches.has(term)) switches.set(term, this.newSwitch(writer.name(term)));
     const names = assumptions.map((term) => switches.get(term) as string);
@@ -42,7 +55,11 @@ export class SmtLibSolver implements Solver {
       const blamed = new Set(names.length > 0 ? yield* this.peer.askForList("(get-unsat-assumptions)") : []);
       answer = { core: assumptions.filter((_, i) => blamed.delete(names[i])) };
     } else throw this.peer.unexpected(status);
-    if (temporary) this.peer.tell(`(assert (not ${temporary}))`);
+    const holds = (term: Term): boolean => answer.model?.holds(term) ?? true;
+    if (answer.model && !(assertions.every(holds) && assumptions.every(holds) && (anyOf?.some(holds) ?? true))) {
+      throw new SolverFailure(`${peer.solverName} gave a solution that does not satisfy the query`);
+    }
+    if (temporary) peer.tell(`(assert (not ${temporary}))`);
     return answer;
   }
 
@@ -66,7 +83,7 @@ export class SmtLibSolver implements Solver {
     leaves.forEach((term, i) => {
       const value = readConstant(pairs[i]?.[1] ?? "");
       if (value === undefined || (typeof value === "boolean") !== (term.sort === "bool")) {
-        throw new SolverFailure(`${this.peer.solverName} found a solution that is not rational`);
+        throw new SolverFailure(`${this.peer.solverName} gave a solution that is incomplete or not rational`);
       }
       if (term.op === "variable") values.set(term, value);
       else

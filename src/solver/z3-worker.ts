@@ -4,8 +4,8 @@ import type { Z3Reply, Z3Request } from "./z3";
 
 /** The thread that runs Z3. It is a thread of its own so that it can be stopped in the middle of a query. */
 
-/** A query runs on a resource limit, doubled each time it is reached, so that a hard one cannot starve the rest. */
-const FIRST_LIMIT = 2_000_000;
+/** A query runs on a resource limit, raised each time it is reached, so that a hard one cannot starve the rest. */
+const FIRST_LIMIT = 4_000_000;
 const LAST_LIMIT = 2 ** 31;
 
 interface Job extends Z3Request {
@@ -15,6 +15,8 @@ interface Job extends Z3Request {
 async function serve(port: MessagePort): Promise<void> {
   const { Z3, em } = await init({ print: () => {}, printErr: () => {} });
   const contexts = new Map<number, ReturnType<typeof Z3.mk_context>>();
+  /** All that each context has been told. */
+  const scripts = new Map<number, string>();
   const jobs: Job[] = [];
   /** The time that each context has used, so that the one with the least goes next. */
   const used = new Map<number, number>();
@@ -40,21 +42,30 @@ async function serve(port: MessagePort): Promise<void> {
     return output;
   };
 
-  const run = (job: Job): void => {
-    const { id, question, limit } = job;
+  const discard = (id: number): void => {
+    const context = contexts.get(id);
+    if (context !== undefined) Z3.del_context(context);
+    contexts.delete(id);
+  };
+
+  const run = ({ id, commands = "", question, limit }: Job): void => {
     if (question === undefined) {
-      Z3.del_context(contextOf(id));
-      contexts.delete(id);
+      discard(id);
+      scripts.delete(id);
       return;
     }
-    const complaints = job.commands ? evaluate(id, job.commands) : "";
+    const script = (scripts.get(id) ?? "") + commands;
+    scripts.set(id, script);
+    const complaints = evaluate(id, contexts.has(id) ? commands : script);
     const limited = question.startsWith("(check-sat") && limit < LAST_LIMIT;
     const text =
       complaints || evaluate(id, limited ? `(set-option :rlimit ${limit})${question}(set-option :rlimit 0)` : question);
     const stopped = limited && /^unknown|canceled|resource limit/.test(text);
-    if (stopped && !/incomplete/.test(evaluate(id, "(get-info :reason-unknown)")))
-      jobs.push({ id, commands: "", question, limit: 2 * limit });
-    else port.postMessage({ id, text } satisfies Z3Reply);
+    if (stopped && !/incomplete/.test(evaluate(id, "(get-info :reason-unknown)"))) {
+      // Z3 can answer wrongly in a context whose query was cut short, so the next attempt starts from the script.
+      discard(id);
+      jobs.push({ id, question, limit: 4 * limit });
+    } else port.postMessage({ id, text } satisfies Z3Reply);
   };
 
   const runNext = (): void => {

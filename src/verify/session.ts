@@ -140,7 +140,22 @@ export class Session {
   private note(finding: Finding): void {
     this.ledger.submit(finding);
     if (this.lane?.board.open.length === 0) this.stopEngines();
-    if (finding.kind === "stopped" && finding.failure) this.failures.push(finding.failure);
+    if (finding.kind === "stopped" && finding.failure) this.noteFailure(finding.task, finding.failure);
+  }
+
+  private noteFailure(task: string, failure: Failure): void {
+    const { reason, message } = failure;
+    if (reason === "solver" && !this.failures.some((other) => other.message === message)) {
+      this.ledger.events.push({
+        event: "diagnostic",
+        severity: "warning",
+        code: "solver",
+        message: `${task} stopped: ${message}`,
+      });
+    }
+    this.failures.push(failure);
+    // Without the first step nothing can be proved, and only simulation would go on, for ever.
+    if (task === "bmc" && this.lane?.board.isSafeFor(1) === false) this.stopEngines();
   }
 
   private stopEngines(): void {
