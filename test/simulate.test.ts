@@ -89,6 +89,12 @@ describe("trace files", () => {
     await expect(run(SUM, content)).rejects.toThrow(message);
   });
 
+  test.each(["1.000", "1,000"])("the integer %s between semicolons is ambiguous", async (cell) => {
+    await expect(run("node main(a, b: int) returns (); let tel", `a;b\n1;${cell}`)).rejects.toThrow(
+      "decimals or thousands",
+    );
+  });
+
   test("large integers in JSON are not rounded", async () => {
     const { y } = await run("node main(x: int) returns (y: int); let y = x + 1; tel", '[{"x": 9007199254740993}]');
     expect(y).toBe("9007199254740994");

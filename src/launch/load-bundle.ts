@@ -12,7 +12,7 @@ export const CACHE_FILE = "bundle.cache";
  */
 export function tuneCompiler(): void {
   if (!process.versions.v8.startsWith("11.3.")) return;
-  setFlagsFromString("--interrupt-budget=400000 --max-inlined-bytecode-size-cumulative=150");
+  setFlagsFromString("--interrupt-budget=400000 --max-inlined-bytecode-size-cumulative=150 --no-parallel-scavenge");
 }
 
 /**

@@ -56,8 +56,8 @@ function readValue(table: Table, row: Row, index: number, { name, type }: Stream
     if (scalar.kind === "enum" && scalar.constructors.includes(text)) return scalar.constructors.indexOf(text);
     if (text === "" || text === "_" || text === "nil")
       return isRequired ? fail(`the input \`${column}\` has no value`) : null;
-    if (table.decimalCommas && /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text) && scalar.kind === "int") {
-      return fail(`the comma in \`${text}\` could mark decimals or thousands`, "write integers without separators");
+    if (table.decimalCommas && /^[+-]?[1-9]\d{0,2}[,.]\d{3}$/.test(text) && scalar.kind === "int") {
+      return fail(`the separator in \`${text}\` could mark decimals or thousands`, "write integers without separators");
     }
     return (
       parseScalar(table.decimalCommas ? text.replace(/^([+-]?\d*),(\d+(?:e[+-]?\d+)?)$/i, "$1.$2") : text, scalar) ??
