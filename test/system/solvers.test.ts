@@ -22,7 +22,7 @@ describe.each(SOLVERS)("%s", (program, solver) => {
     "decides $name in $dialect",
     async ({ file, dialect, expected }) => {
       // Without simulation, a counterexample is a shortest one however slow the solver is.
-      const engines = ["bmc", "induction", "intervals", "implications"];
+      const engines = ["bmc", "induction", "intervals", "implications", "orderings", "equalities"];
       expect(outcomes(await verdicts(file, { dialect, solver, engines }))).toEqual(expected);
     },
   );
