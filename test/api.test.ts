@@ -86,6 +86,13 @@ test("a vacuous proof names the assertions that contradict each other, and no ot
   ]);
 });
 
+test("a proof does not wait for a hard question about the assertions", async () => {
+  const holes = Array.from({ length: 13 }, (_, i) => `h${i}`);
+  const apart = holes.flatMap((a, i) => holes.slice(0, i).map((b) => `assert ${a} <> ${b};`));
+  const source = `node main(${holes.join()}: subrange [1, 12] of int) returns (); let ${apart.join(" ")} check true; tel`;
+  expect((await verdicts(text(source), { engines: ["ic3"] })).true.verdict).toBe("valid");
+});
+
 test("a model without properties says so", async () => {
   expect(await events(text("node main() returns (); let tel"))).toMatchObject([
     { code: "no-properties" },

@@ -28,11 +28,14 @@ export function* waitUntil(condition: () => boolean): Task {
   while (!condition()) yield condition;
 }
 
-/** The result of a task, unless the thread's work passes `stop` first. The task is then abandoned half done. */
+/** The result of a task, unless the thread's work passes `stop` first. The task is then ended half done. */
 export function* withinEffort<T>(task: Task<T>, stop: number): Task<T | undefined> {
   for (let step = task.next(); ; step = task.next()) {
     if (step.done) return step.value;
-    if (workSpent() > stop) return undefined;
+    if (workSpent() > stop) {
+      task.return(undefined as T);
+      return undefined;
+    }
     yield step.value;
   }
 }

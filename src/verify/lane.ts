@@ -62,9 +62,11 @@ export class Lane {
   private *ask(name: string, query: Task<Answer>): Task<Answer> {
     yield;
     this.asking.add(name);
-    const answer = yield* query;
-    this.asking.delete(name);
-    return answer;
+    try {
+      return yield* query;
+    } finally {
+      this.asking.delete(name);
+    }
   }
 
   private uses(name: EngineName | TechniqueName): boolean {

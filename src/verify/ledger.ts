@@ -147,7 +147,7 @@ export class Ledger {
       (this.deadEnd && known === undefined)
     )
       return;
-    this.deadEnd = (yield* findDeadEnd(context, known ?? 0)) ?? "none";
+    this.deadEnd = (yield* findDeadEnd(context, known)) ?? "none";
     if (this.deadEnd === "none") return;
     const { steps, assertions } = this.deadEnd;
     const blamed = assertions.length > 0 ? assertions.map((index) => node.assertions[index]) : node.assertions;

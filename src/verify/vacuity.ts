@@ -1,7 +1,8 @@
-import type { Task } from "../base/task";
+import { type Task, withinEffort } from "../base/task";
 import { workSpent } from "../base/work";
 import type { EngineContext } from "../engines/engine";
 import type { Term } from "../logic/term";
+import { SolverFailure } from "../solver/solver";
 
 /** The assertions that together allow no run of more than `steps` steps. */
 export interface DeadEnd {
@@ -12,13 +13,26 @@ export interface DeadEnd {
 const LONGEST_RUN = 10_000;
 /** Some tens of milliseconds: the search delays the first proof of every model that has assertions. */
 const EFFORT = 1_500_000;
+/** A single query can be as hard as any, so there is a limit within one too. */
+const MOST_EFFORT = 10 * EFFORT;
 const MOST_QUERIES = 24;
 
 /**
  * Looks for a length past which the assertions allow no run. That is undecidable, so it tries lengths up to `known`
  * in any case and longer ones with limited effort, and stops early at a run that loops and so can go on for ever.
  */
-export function* findDeadEnd({ system, initial, newSolver }: EngineContext, known = 0): Task<DeadEnd | undefined> {
+export function* findDeadEnd(context: EngineContext, known: number | undefined): Task<DeadEnd | undefined> {
+  if (known !== undefined) return yield* search(context, known);
+  try {
+    return yield* withinEffort(search(context, 0), workSpent() + MOST_EFFORT);
+  } catch (error) {
+    // The proof stands whether or not this search can be finished.
+    if (error instanceof SolverFailure) return undefined;
+    throw error;
+  }
+}
+
+function* search({ system, initial, newSolver }: EngineContext, known: number): Task<DeadEnd | undefined> {
   const { terms } = system;
   const solver = newSolver();
   const steps: Term[][] = [];
