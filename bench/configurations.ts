@@ -1,4 +1,4 @@
-import { DEFAULT_ENGINES, ENGINE_NAMES } from "../src/engines/names";
+import { DEFAULT_ENGINES, ENGINE_NAMES, GENERATORS } from "../src/engines/names";
 import { modus, type Tool } from "./tools";
 
 function configured(
@@ -18,7 +18,7 @@ function configured(
 const PLAIN = ["bmc", "induction"];
 const TEMPLATES = [...PLAIN, "implications", "orderings"];
 const NO_MODES = ["domains", "modes"];
-const LADDER = ["intervals", "implications", "orderings", "equalities", "differences", "hulls", "simulation", "ic3"];
+const LADDER = [...GENERATORS, "simulation", "ic3"];
 
 /** Sets of ways to run modus, to be compared with each other. */
 export const CONFIGURATIONS: Record<string, (flags: readonly string[]) => Tool[]> = {

@@ -1,16 +1,8 @@
+/** The engines that only find lemmas, from which another has to conclude. */
+export const GENERATORS = ["intervals", "implications", "orderings", "equalities", "differences", "hulls"] as const;
+
 /** The engines that run unless others are chosen. */
-export const DEFAULT_ENGINES = [
-  "bmc",
-  "induction",
-  "ic3",
-  "simulation",
-  "intervals",
-  "implications",
-  "orderings",
-  "equalities",
-  "differences",
-  "hulls",
-] as const;
+export const DEFAULT_ENGINES = ["bmc", "induction", "ic3", "simulation", ...GENERATORS] as const;
 
 export const ENGINE_NAMES = [
   ...DEFAULT_ENGINES,

@@ -19,12 +19,16 @@ export function* postCounterexample(
   run: Run,
 ): Task {
   const { length } = run.steps;
-  const mayBeShorter = (): boolean =>
-    violated.some((property) => board.open.includes(property) && board.safeSteps[property] < length - 1);
-  const isChecked = (property: number): boolean =>
-    !board.open.includes(property) || board.safeSteps[property] >= Math.min(length - 1, SURELY_WITHIN_REACH);
-  yield* waitUntil(() => !uses("bmc") || board.stopped.has("bmc") || violated.every(isChecked));
-  for (let turn = 0; uses("bmc") && length <= WITHIN_REACH && turn < TURNS_OF_GRACE && mayBeShorter(); turn++) {
+  const isUncheckedUpTo = (steps: number): boolean =>
+    violated.some((property) => board.open.includes(property) && board.safeSteps[property] < steps);
+  yield* waitUntil(
+    () => !uses("bmc") || board.stopped.has("bmc") || !isUncheckedUpTo(Math.min(length - 1, SURELY_WITHIN_REACH)),
+  );
+  for (
+    let turn = 0;
+    uses("bmc") && length <= WITHIN_REACH && turn < TURNS_OF_GRACE && isUncheckedUpTo(length - 1);
+    turn++
+  ) {
     spend(WORK_PER_TURN);
     yield;
   }

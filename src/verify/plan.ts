@@ -9,7 +9,7 @@ import { backwardHulls } from "../engines/invariants/hulls";
 import { differences, equalities, intervals } from "../engines/invariants/numeric";
 import { type EarlierInvariants, reuseInvariants } from "../engines/invariants/reuse";
 import { implications, orderings } from "../engines/invariants/templates";
-import type { EngineName, TechniqueName } from "../engines/names";
+import { type EngineName, GENERATORS, type TechniqueName } from "../engines/names";
 import { randomSearch } from "../engines/simulation";
 import { terminationCheck } from "../engines/termination";
 
@@ -55,16 +55,6 @@ const SCHEDULE: Record<EngineName, Omit<PlannedTask, "name">> = {
   abstraction: { engine: structuralAbstraction, share: 2, delay: LATER, lane: 6 },
   termination: { engine: terminationCheck, share: 1, delay: LATER, lane: 6 },
 };
-
-/** These only find lemmas, from which another task has to conclude. */
-const GENERATORS: readonly EngineName[] = [
-  "intervals",
-  "implications",
-  "orderings",
-  "equalities",
-  "differences",
-  "hulls",
-];
 
 export function planTasks({ engines, earlier }: Strategy): PlannedTask[] {
   const on = (name: EngineName): boolean => engines.includes(name);

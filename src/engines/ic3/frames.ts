@@ -11,8 +11,8 @@ export const FOREVER = Number.POSITIVE_INFINITY;
 /** A step into a cube, or else a part of the cube that no such step reaches either. */
 export type Entry = { readonly model: Model; readonly core?: never } | { readonly model?: never; readonly core: Cube };
 
-/** Removed clauses stay in the solver until it is rebuilt, when there are this many more of them than live ones. */
-const STALE_CLAUSES = 150;
+/** Each query and each subsumed clause leaves something behind in the solver, which is rebuilt after this many. */
+const MOST_STALE = 3000;
 
 /**
  * The frames of IC3. Frame `i` holds every state that steps 1 to `i` can start in. `levels[i]` lists the cubes that
@@ -95,7 +95,7 @@ export class Frames {
   /** A query about one step from a frame. */
   ask(level: number, assumptions: readonly Term[], anyOf?: readonly Term[]): ReturnType<Solver["check"]> {
     const { board, anywhere } = this.context;
-    if (this.stale++ > 20 * STALE_CLAUSES) {
+    if (this.stale++ > MOST_STALE) {
       this.solver.dispose();
       this.solver = this.rebuilt();
     }
