@@ -6,8 +6,9 @@ import { type BuildOptions, build, type Plugin } from "esbuild";
 const lazyModules: Plugin = {
   name: "lazy-modules",
   setup(builder) {
-    builder.onResolve({ filter: /^node:(child_process|worker_threads|v8|os)$|^csv-parse/ }, ({ path, namespace }) =>
-      namespace === "lazy" ? { path, external: true } : { path, namespace: "lazy" },
+    builder.onResolve(
+      { filter: /^node:(child_process|worker_threads|module|v8|os)$|^csv-parse/ },
+      ({ path, namespace }) => (namespace === "lazy" ? { path, external: true } : { path, namespace: "lazy" }),
     );
     builder.onLoad({ filter: /./, namespace: "lazy" }, async ({ path }) => {
       const names = Object.keys(await import(path)).filter((name) => name !== "default");

@@ -9,7 +9,7 @@ import { Path } from "./path";
 const SURELY_WITHIN_REACH = 3;
 const WITHIN_REACH = 64;
 const TURNS_OF_GRACE = 8;
-const WORK_PER_TURN = 40_000;
+const WORK_OF_GRACE = 320_000;
 
 /** Posts a counterexample that may not be a shortest one, after a moment in which BMC may post one that is. */
 export function* postCounterexample(
@@ -29,7 +29,7 @@ export function* postCounterexample(
     uses("bmc") && length <= WITHIN_REACH && turn < TURNS_OF_GRACE && isUncheckedUpTo(length - 1);
     turn++
   ) {
-    spend(WORK_PER_TURN);
+    spend(WORK_OF_GRACE / TURNS_OF_GRACE);
     yield;
   }
   const properties = violated.filter((property) => board.open.includes(property));

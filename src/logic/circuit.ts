@@ -1,4 +1,4 @@
-import { add, compare, multiply, type Rational } from "../base/rational";
+import { add, compare, multiply, type Rational, subtract } from "../base/rational";
 import { spend } from "../base/work";
 import { evaluateOperator, type FunctionTable } from "./model";
 import { type Constant, defaultValue, isComparison, postOrder, type Term } from "./term";
@@ -54,13 +54,26 @@ export class Circuit {
   /** Which affine piece the latest run was in: on which side of each comparison, and at which value of each `floor`. */
   piece(): Constant[] {
     const { values, terms } = this;
+    return this.allTests().map(([slot, operand]) =>
+      terms[slot].op === "=" ? compare(values[operand] as Rational, terms[slot].value as Rational) : values[slot],
+    );
+  }
+
+  /** How far the two sides of each comparison were apart in the latest run. */
+  margins(): Rational[] {
+    const { values, terms } = this;
+    return this.allTests().map(([slot, operand]) =>
+      terms[slot].op === "floor" ? 0 : subtract(values[operand] as Rational, terms[slot].value as Rational),
+    );
+  }
+
+  private allTests(): readonly (readonly [slot: number, operand: number])[] {
+    const { terms } = this;
     this.tests ??= [...terms.keys()]
       .filter((slot) => isComparison(terms[slot]) || terms[slot].op === "floor")
       .map((slot) => [slot, this.slot(terms[slot].args[0])]);
     spend(this.tests.length);
-    return this.tests.map(([slot, operand]) =>
-      terms[slot].op === "=" ? compare(values[operand] as Rational, terms[slot].value as Rational) : values[slot],
-    );
+    return this.tests;
   }
 
   /** Computes every slot from those of the variables. */

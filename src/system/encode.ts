@@ -30,13 +30,10 @@ export function withinRange(terms: Terms, term: Term, { low, high }: Range): Ter
 export function encode(node: FlatNode, properties: readonly FlatCondition[]): Encoding {
   const variables = new Variables(new Terms());
   const [first, later] = [true, false].map((isFirst) => new PhaseEncoder(variables, isFirst, node));
-  const { terms, inputs, memories, flags } = variables;
+  const { terms, inputs } = variables;
   const system: System = {
     terms,
-    states: [
-      ...leavesOf([...memories.values()].map(({ state }) => state)),
-      ...[...flags.values()].map(({ state }) => state),
-    ],
+    states: variables.states,
     inputs: [...inputs.keys()],
     inputRanges: [...inputs.values()],
     first: first.phase(properties),

@@ -1,5 +1,5 @@
 import type { Random } from "../base/random";
-import { absolute, add, divide, isSmall, multiply, type Rational, subtract } from "../base/rational";
+import { absolute, add, divide, floor, isSmall, multiply, type Rational, sign, subtract } from "../base/rational";
 import { spend } from "../base/work";
 import { Circuit } from "../logic/circuit";
 import { linearConstant, linearOf } from "../logic/linear";
@@ -86,6 +86,16 @@ function sameConstants(a: readonly Constant[], b: readonly Constant[]): boolean 
   return a.every((value, i) => sameConstant(value, b[i]));
 }
 
+/** How many more steps, up to `most`, margins that change as from `before` to `now` take to reach zero. */
+function stepsToCrossing(before: readonly Rational[], now: readonly Rational[], most: number): number {
+  return now.reduce((least: number, margin, i) => {
+    const closing = subtract(before[i], margin);
+    if (closing === 0 || sign(margin) === -sign(closing)) return least;
+    const steps = floor(divide(margin, closing));
+    return typeof steps === "number" ? Math.min(least, steps) : least;
+  }, most);
+}
+
 /** Runs a system on given or random inputs, exactly, at a small fraction of the cost of a solver query. */
 export class Simulator {
   /** The state that the next step starts from; none before the first. */
@@ -106,6 +116,11 @@ export class Simulator {
     this.later = new CompiledPhase(system, system.later, premise, observed);
     this.source = new RandomInputs(system, random);
     this.canLeap = this.later.circuit.isPiecewiseAffine;
+  }
+
+  /** Whether the latest step left the state as it was. */
+  get isAtRest(): boolean {
+    return this.state !== undefined && this.previous !== undefined && sameConstants(this.state, this.previous);
   }
 
   /** Goes to a state, or with none to before the first step. */
@@ -139,11 +154,12 @@ export class Simulator {
   /**
    * Accelerates a counting loop. If repeating the latest inputs only adds a constant to the state, repeats them for
    * as long as every comparison keeps its outcome, but at most `most` times, and gives the number of steps taken.
-   * Within one affine piece the steps in between are alike, so the end is found by bisection.
+   * Within one affine piece the steps in between are alike, so the end follows from how fast each comparison is
+   * closing in, at a cost that does not depend on the constants. Bisection settles what that leaves open.
    */
   leap(most: number): number {
     const { later, state, previous, inputs, functions } = this;
-    if (!this.canLeap || !state || !previous || !inputs || sameConstants(state, previous)) return 0;
+    if (!this.canLeap || !state || !previous || !inputs || this.isAtRest) return 0;
     if (state.some((value, i) => typeof value === "boolean" && value !== previous[i])) return 0;
     const piece = later.circuit.piece();
     const shifted = (times: number): Constant[] =>
@@ -155,10 +171,16 @@ export class Simulator {
       sameConstants(later.read(later.next), shifted(times)) &&
       sameConstants(later.circuit.piece(), piece);
     let [good, bad] = [0, most + 1];
-    for (let times = 1; bad - good > 1; times = bad > most ? Math.min(16 * good, most) : Math.floor((good + bad) / 2)) {
-      if (repeats(times)) good = times;
-      else bad = times;
+    const probe = (times: number): boolean => {
+      if (times > good && times < bad) [good, bad] = repeats(times) ? [times, bad] : [good, times];
+      return good === times;
+    };
+    const before = probe(1) && later.circuit.margins();
+    if (before && probe(2)) {
+      const guess = 2 + stepsToCrossing(before, later.circuit.margins(), most - 2);
+      probe(probe(guess) ? guess + 1 : guess - 1);
     }
+    while (bad - good > 1) probe(Math.floor((good + bad) / 2));
     this.state = shifted(good - 1);
     this.step(inputs);
     return good;

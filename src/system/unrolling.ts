@@ -30,6 +30,15 @@ export class Unrolling {
     return this.frame(step).instance.apply(term);
   }
 
+  allAt(step: number, terms: readonly Term[]): Term[] {
+    return terms.map((term) => this.at(step, term));
+  }
+
+  /** That a step starts in a cube. */
+  within(step: number, cube: readonly Term[]): Term {
+    return this.system.terms.and(this.allAt(step, cube));
+  }
+
   states(step: number): readonly Term[] {
     return this.frame(step).states;
   }
@@ -43,7 +52,7 @@ export class Unrolling {
   }
 
   assertions(step: number): Term[] {
-    return this.phase(step).assertions.map((assertion) => this.at(step, assertion));
+    return this.allAt(step, this.phase(step).assertions);
   }
 
   /** That the inputs of a step are within their types. */

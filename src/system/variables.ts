@@ -1,5 +1,5 @@
 import { cached } from "../base/maps";
-import { BOOL, mapScalars, type Range, rangeOf, type ScalarType, type Type } from "../base/types";
+import { BOOL, leavesOf, mapScalars, type Range, rangeOf, type ScalarType, type Type } from "../base/types";
 import { UniqueNames } from "../base/wording";
 import { Aliases, type Stream } from "../kernel/flat";
 import type { Sort, Term } from "../logic/term";
@@ -33,6 +33,11 @@ export class Variables {
   private readonly stateNames = new UniqueNames();
 
   constructor(readonly terms: Terms) {}
+
+  /** Every state: the memories' scalars, then the flags. */
+  get states(): Term[] {
+    return leavesOf([...this.memories.values(), ...this.flags.values()].map(({ state }) => state));
+  }
 
   input(name: string, type: Type): Symbolic {
     return mapScalars(type, name, (scalar, path) => {

@@ -1,7 +1,5 @@
 import type { Task } from "../base/task";
-import { leavesOf } from "../base/types";
 import type { Part } from "../kernel/split";
-import type { Term } from "../logic/term";
 import { SmtLibWriter } from "../solver/smtlib-text";
 import type { Solvers } from "../solver/solvers";
 import type { Encoding } from "../system/encode";
@@ -42,10 +40,7 @@ export function writeCertificate(
   });
 
   const distinct = (from: number): string[] => {
-    const states: Term[] = [
-      ...leavesOf([...variables.memories.values()].map(({ state }) => state)),
-      ...[...variables.flags.values()].map(({ state }) => state),
-    ];
+    const { states } = variables;
     const same = (i: number, j: number): string =>
       all(states.map((state) => `(= ${unrolling.variable(state, i).text} ${unrolling.variable(state, j).text})`));
     return proof.compressed

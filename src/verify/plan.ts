@@ -46,7 +46,7 @@ const SCHEDULE: Record<EngineName, Omit<PlannedTask, "name">> = {
   equalities: { engine: equalities, share: 3, delay: SOON, lane: 2 },
   intervals: { engine: intervals, share: 3, delay: SOON, lane: 2 },
   implications: { engine: implications, share: 2, delay: LATER, lane: 3 },
-  differences: { engine: differences, share: 2, delay: LATER, lane: 3 },
+  differences: { engine: differences, share: 3, delay: LATER, lane: 2 },
   induction: { engine: (context) => inductiveStep(context, SHALLOW + 1, FOREVER), share: 1, delay: LATER, lane: 5 },
   orderings: { engine: orderings, share: 0.5, delay: LAST, lane: 7 },
   hulls: { engine: backwardHulls, share: 1, delay: LAST, lane: 7 },

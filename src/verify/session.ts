@@ -105,7 +105,7 @@ export class Session {
         variables: modeVariables(lane, new LustreText(problem.node, this.encoding)),
       });
     }
-    this.workers.stop();
+    this.stopEngines();
     lane?.dispose();
     this.lane = undefined;
   }

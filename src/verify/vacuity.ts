@@ -1,8 +1,11 @@
+import { Random } from "../base/random";
 import { type Task, withinEffort } from "../base/task";
 import { workSpent } from "../base/work";
 import type { EngineContext } from "../engines/engine";
-import type { Term } from "../logic/term";
+import type { Model } from "../logic/model";
+import type { Constant, Term } from "../logic/term";
 import { SolverFailure } from "../solver/solver";
+import { Simulator } from "../system/simulator";
 
 /** The assertions that together allow no run of more than `steps` steps. */
 export interface DeadEnd {
@@ -16,6 +19,8 @@ const EFFORT = 1_500_000;
 /** A single query can be as hard as any, so there is a limit within one too. */
 const MOST_EFFORT = 10 * EFFORT;
 const MOST_QUERIES = 24;
+const MOST_PHASES = 40;
+const ENDLESS = 2 ** 36;
 
 /**
  * Looks for a length past which the assertions allow no run. That is undecidable, so it tries lengths up to `known`
@@ -32,7 +37,20 @@ export function* findDeadEnd(context: EngineContext, known: number | undefined):
   }
 }
 
-function* search({ system, initial, newSolver }: EngineContext, known: number): Task<DeadEnd | undefined> {
+/** Whether a run of `length` steps, with its inputs held while the assertions allow, comes to rest or outlasts the search. */
+function goesOn({ system, initial }: EngineContext, model: Model, length: number): boolean {
+  const values = (terms: readonly Term[]): Constant[] => terms.map((term) => model.value(term));
+  const simulator = new Simulator(system, system.terms.true, [], new Random(1));
+  simulator.start(values(initial.states(length - 1)), values(initial.inputs(length - 1)), model.functions);
+  for (let phase = 0; phase < MOST_PHASES; phase++) {
+    if (!simulator.step(simulator.inputs ?? []) && !simulator.wander()) return false;
+    if (simulator.isAtRest || simulator.leap(ENDLESS) === ENDLESS) return true;
+  }
+  return false;
+}
+
+function* search(context: EngineContext, known: number): Task<DeadEnd | undefined> {
+  const { system, initial, newSolver } = context;
   const { terms } = system;
   const solver = newSolver();
   const steps: Term[][] = [];
@@ -53,8 +71,9 @@ function* search({ system, initial, newSolver }: EngineContext, known: number): 
         initial.states(length).map((state, i) => terms.equal(state, initial.states(length / 2)[i])),
       );
       if ((yield* solver.check([...all, loops])).model) return undefined;
-      let { core } = yield* solver.check(all);
+      let { core, model } = yield* solver.check(all);
       if (!core) {
+        if (model && goesOn(context, model, length)) return undefined;
         possible = length;
         continue;
       }

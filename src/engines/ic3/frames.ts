@@ -75,7 +75,7 @@ export class Frames {
   /** Whether the first step can lead into the cube. */
   *entryAtStart(cube: Cube): Task<Entry> {
     const { system, initial } = this.context;
-    const after = cube.map((literal) => initial.at(1, literal));
+    const after = initial.allAt(1, cube);
     const impossible = after.indexOf(system.terms.false);
     if (impossible >= 0) return { core: [cube[impossible]] };
     const { model, core } = yield* this.start.check(after);
@@ -86,7 +86,7 @@ export class Frames {
   *entry(cube: Cube, level: number): Task<Entry> {
     if (level === 1) return { core: [] };
     const { system, anywhere } = this.context;
-    const after = cube.map((literal) => anywhere.at(1, literal));
+    const after = anywhere.allAt(1, cube);
     const outside = cube.map((literal) => system.terms.not(anywhere.at(0, literal)));
     const { model, core } = yield* this.ask(level - 1, after, outside);
     return model ? { model } : { core: cube.filter((_, i) => core.includes(after[i])) };
@@ -110,9 +110,7 @@ export class Frames {
 
   private assertClause(solver: Solver, cube: Cube, level: number): void {
     const { system, anywhere } = this.context;
-    solver.assert(
-      system.terms.not(system.terms.and([this.switchOf(level), ...cube.map((literal) => anywhere.at(0, literal))])),
-    );
+    solver.assert(system.terms.not(system.terms.and([this.switchOf(level), ...anywhere.allAt(0, cube)])));
   }
 
   private rebuilt(): Solver {

@@ -46,19 +46,18 @@ function* sequenceInterpolants(context: EngineContext, chain: readonly Cube[], p
   const prefix = new Path(newSolver(), initial, 1);
   const suffix = new Path(newSolver(), anywhere, 0);
   suffix.extendTo(0);
-  const within = (step: number, cube: Cube): Term => terms.and(cube.map((literal) => anywhere.at(step, literal)));
   const literals: Term[] = [];
   let doomed: Cube[] | undefined;
   for (let step = chain.length; step >= 1; step--) {
     const after = doomed;
-    const targets = after?.map((cube) => within(1, cube)) ?? [terms.not(anywhere.property(0, property))];
+    const targets = after?.map((cube) => anywhere.within(1, cube)) ?? [terms.not(anywhere.property(0, property))];
     const assumptions = chain
       .slice(0, step)
-      .flatMap((_, i) => [initial.constraint(i), ...(chain[i - 1] ?? []).map((literal) => initial.at(i, literal))]);
+      .flatMap((_, i) => [initial.constraint(i), ...initial.allAt(i, chain[i - 1] ?? [])]);
     const reached = { solver: prefix.solver, assumptions, at: (literal: Term) => initial.at(step, literal) };
     doomed = yield* separate(terms, reached, function* (covered) {
       const { model } = yield* suffix.solver.check(
-        [within(0, chain[step - 1]), ...covered.map((cube) => terms.not(within(0, cube)))],
+        [anywhere.within(0, chain[step - 1]), ...covered.map((cube) => terms.not(anywhere.within(0, cube)))],
         targets,
       );
       if (!model) return undefined;

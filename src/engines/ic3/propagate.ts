@@ -22,16 +22,15 @@ function* largestInductiveSet(
   cubes: readonly Cube[],
 ): Task<readonly Cube[]> {
   const { terms } = system;
-  const at = (step: number, cube: Cube) => terms.and(cube.map((literal) => anywhere.at(step, literal)));
   let kept = cubes;
   while (kept.length > 0) {
     const { model } = yield* frames.ask(
       FOREVER,
-      kept.map((cube) => terms.not(at(0, cube))),
-      kept.map((cube) => at(1, cube)),
+      kept.map((cube) => terms.not(anywhere.within(0, cube))),
+      kept.map((cube) => anywhere.within(1, cube)),
     );
     if (!model) break;
-    kept = kept.filter((cube) => !model.holds(at(1, cube)));
+    kept = kept.filter((cube) => !model.holds(anywhere.within(1, cube)));
   }
   return kept;
 }

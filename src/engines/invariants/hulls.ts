@@ -99,17 +99,17 @@ export function* backwardHulls(context: EngineContext): Task {
   const hulls = new Hulls(terms, newSolver());
   const solver = newSolver();
   solver.assert(anywhere.constraint(0));
-  const within = (step: number, cube: Cube): Term => terms.and(cube.map((literal) => anywhere.at(step, literal)));
   const bounds = board
     .facts(premise)
     .filter((fact) => isInequality(fact) && constraintOf(fact)?.linear.terms.every((term) => states.includes(term)));
-  solver.assert(within(0, [premise, ...bounds]));
+  solver.assert(anywhere.within(0, [premise, ...bounds]));
 
   let frontier: Cube[] | undefined;
   for (let round = 0; round < ROUNDS && frontier?.length !== 0; round++) {
     const properties = board.open.map((property) => later.properties[property]);
     const targets =
-      frontier?.map((cube) => within(1, cube)) ?? properties.map((property) => terms.not(anywhere.at(0, property)));
+      frontier?.map((cube) => anywhere.within(1, cube)) ??
+      properties.map((property) => terms.not(anywhere.at(0, property)));
     const cubes: Cube[] = [];
     while (cubes.length < CUBES_PER_ROUND) {
       const { model } = yield* solver.check([], targets);
@@ -117,7 +117,7 @@ export function* backwardHulls(context: EngineContext): Task {
       const hit = targets.findIndex((target) => model.holds(target));
       const step = preimages.stepOf(model, anywhere, 0);
       const cube = frontier ? preimages.before(frontier[hit], step) : preimages.enabling([properties[hit]], step);
-      solver.assert(terms.not(within(0, cube)));
+      solver.assert(terms.not(anywhere.within(0, cube)));
       cubes.push(cube);
       const mentioned = new Set(cube.flatMap((literal) => constraintOf(literal)?.linear.terms ?? []));
       hulls.add([
