@@ -7,7 +7,7 @@ const lazyModules: Plugin = {
   name: "lazy-modules",
   setup(builder) {
     builder.onResolve(
-      { filter: /^node:(child_process|worker_threads|module|v8|os)$|^csv-parse/ },
+      { filter: /^node:(child_process|readline|worker_threads|module|v8|os)$|^csv-parse|dagre$/ },
       ({ path, namespace }) => (namespace === "lazy" ? { path, external: true } : { path, namespace: "lazy" }),
     );
     builder.onLoad({ filter: /./, namespace: "lazy" }, async ({ path }) => {
@@ -25,7 +25,7 @@ const common: BuildOptions = {
   platform: "node",
   format: "cjs",
   target: "node20",
-  external: ["z3-solver", "csv-parse"],
+  external: ["z3-solver", "csv-parse", "@dagrejs/dagre"],
   define: { "import.meta.url": "__filename" },
   logLevel: "warning",
 };

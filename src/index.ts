@@ -3,7 +3,8 @@ export { type CheckOptions, check } from "./api/check";
 export { type LoadOptions, loadModel, type Model } from "./api/load";
 export { OptionError } from "./api/option-error";
 export { type Diagnostic, InputError } from "./base/diagnostics";
-export type { TraceStep, TraceStream, TraceValue } from "./trace/trace";
+export type { TraceValue } from "./trace/columns";
+export type { TraceStep, TraceStream } from "./trace/trace";
 export type {
   CheckEvent,
   DiagnosticEvent,

@@ -37,8 +37,7 @@ describe("each fault is reported at its place, with a cause", () => {
     ["syntax", "expected an expression", ";", node("y = x + ;")],
     ["syntax", "never closed", "(*", "(* open"],
     ["unsupported", "contracts", "(*@contract", "node f() returns (); (*@contract guarantee false; *) let tel"],
-    ["unsupported", "automata", "automaton", node("automaton state A y = 0; returns y;")],
-    ["unsupported", "reachability", "reachable", node("y = 0; check reachable c;")],
+    ["unsupported", "bounds on reachability", "within", node("y = 0; check reachable c within 3;")],
     ["unsupported", "`provided`", "provided", node("y = 0; check c provided c;")],
     ["unsupported", "quantifiers", "forall", node("y = 0; check forall (i: int) true;")],
   ])("%s: %s", async (code, message, place, source) => {

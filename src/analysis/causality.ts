@@ -3,7 +3,17 @@ import type { Dialect } from "../base/dialect";
 import { components, foldTree, isCyclic, reachable, shortestCycle } from "../base/graph";
 import { cached, required } from "../base/maps";
 import type { Span } from "../base/source";
-import { type Call, type Expression, forEachStatement, type Guard, type Node, type Variable } from "./checked";
+import {
+  type Automaton,
+  type Block,
+  type Call,
+  calleesOf,
+  type Expression,
+  type Join,
+  type Node,
+  type Statement,
+  type Variable,
+} from "./checked";
 import type { Clocks } from "./clocks";
 
 /**
@@ -19,45 +29,63 @@ interface Vertex {
 }
 
 /** For each output, the positions of the inputs that it needs within a step. */
-type Signature = readonly (readonly number[])[];
+export type Dependencies = readonly (readonly number[])[];
 
 const needsOf = (vertex: Vertex): readonly Vertex[] => vertex.needs;
 const NOTHING: Vertex = { needs: [] };
 
-/** Reports streams that depend on themselves within a step. Nodes must come after those they call. */
+/**
+ * Reports streams that depend on themselves within a step, and gives the signatures of the nodes that are called, or
+ * of `all`. Nodes must come after those they call.
+ */
 export function checkCausality(
   nodes: readonly Node[],
   clocks: Clocks,
   dialect: Dialect,
   diagnostics: Diagnostics,
-): void {
-  const signatures = new Map<Node, Signature>();
-  const called = new Set(nodes.flatMap((node) => [...node.callees.keys()]));
+  all: boolean,
+): Map<Node, Dependencies> {
+  const signatures = new Map<Node, Dependencies>();
+  const called = new Set(nodes.flatMap(calleesOf));
   for (const node of nodes) {
-    const graph = dependencyGraph(node, clocks, (callee) => required(signatures, callee));
-    for (const component of components(graph.values(), needsOf)) {
+    // Only a generic node calls itself, and its instances are checked too.
+    const graph = dependencyGraph(node, clocks, (callee) => signatures.get(callee) ?? callee.outputs.map(() => []));
+    for (const component of node.undecided ? [] : components(graph.values(), needsOf)) {
       if (isCyclic(component, needsOf)) reportCycle(component, dialect, diagnostics);
     }
-    if (!called.has(node)) continue;
+    if (!all && !called.has(node)) continue;
     const signature = node.outputs.map((output) => {
-      const needed = reachable(graph.has(output) ? [required(graph, output)] : [], needsOf);
-      return node.inputs.flatMap((input, i) => (!node.body || needed.has(graph.get(input) ?? NOTHING) ? [i] : []));
+      const needed = reachable([required(graph, output)], needsOf);
+      return node.inputs.flatMap((input, i) => (!node.body || needed.has(required(graph, input)) ? [i] : []));
     });
     signatures.set(node, signature);
   }
+  return signatures;
 }
 
-function dependencyGraph(node: Node, clocks: Clocks, signatureOf: (callee: Node) => Signature): Map<Variable, Vertex> {
+function dependencyGraph(
+  node: Node,
+  clocks: Clocks,
+  signatureOf: (callee: Node) => Dependencies,
+): Map<Variable, Vertex> {
   const graph = new Map<Variable, Vertex>();
   const vertexOf = (variable: Variable): Vertex => cached(graph, variable, () => ({ needs: [], variable }));
   const read = (variable: Variable, occurrence: Span): Vertex => ({ needs: [vertexOf(variable)], occurrence });
   const all = (needs: Vertex[]): Vertex => (needs.length === 1 ? needs[0] : { needs });
+  const activeStates = new Map<Automaton, Vertex>();
+  const activeState = (automaton: Automaton): Vertex =>
+    cached(activeStates, automaton, () => ({
+      needs: [],
+      through: `the state of ${automaton.name ?? "the automaton"}`,
+    }));
 
   const call = (source: Call, [args, restart, condition, defaults]: readonly Vertex[][]): Vertex[] => {
     const { name, inputs, outputs } = source.callee;
+    const activation = clocks.activations.get(source);
     const control = [
       ...restart,
       ...condition,
+      ...(activation ? [read(activation.variable, source.span)] : []),
       ...clocks.ofCall(source).map(({ variable }) => read(variable, source.span)),
     ];
     const entries = args.map((arg, i): Vertex => ({ needs: [arg], through: `${name}.${inputs[i].name}` }));
@@ -76,7 +104,16 @@ function dependencyGraph(node: Node, clocks: Clocks, signatureOf: (callee: Node)
       switch (expression.kind) {
         case "variable":
           return [read(expression.variable, span)];
+        case "active":
+        case "entered":
+          return [
+            {
+              needs: [activeState(expression.kind === "active" ? expression.state.automaton : expression.automaton)],
+              occurrence: span,
+            },
+          ];
         case "list":
+        case "annotated":
           return operands.flat();
         case "pre":
           return types.map((_, i) => all(clock(i)));
@@ -98,35 +135,102 @@ function dependencyGraph(node: Node, clocks: Clocks, signatureOf: (callee: Node)
       }
     });
 
-  const guardVertices = new Map<Guard, Vertex>();
-  forEachStatement(node.body ?? [], (statement, guards) => {
-    if (statement.kind !== "equation") return;
-    streams(statement.value).forEach((value, i) => {
-      const { needs } = vertexOf(statement.targets[i]);
-      needs.push(value);
-      for (const guard of guards) needs.push(cached(guardVertices, guard, () => all(guard.flatMap(streams))));
-    });
-  });
-  for (const variable of [...node.inputs, ...node.outputs, ...node.locals]) {
-    for (const sampler of clocks.ofVariable(variable))
-      vertexOf(variable).needs.push(read(sampler.variable, variable.span));
-  }
+  const declare = (variables: readonly Variable[]): void => {
+    for (const variable of variables) {
+      const { needs } = vertexOf(variable);
+      for (const sampler of clocks.ofVariable(variable)) needs.push(read(sampler.variable, variable.span));
+    }
+  };
+  const join = (joins: readonly Join[], selection: Vertex): void => {
+    for (const { target, versions, otherwise } of joins) {
+      vertexOf(target).needs.push(
+        selection,
+        { needs: [...versions.values()].map(vertexOf) },
+        ...(otherwise ? streams(otherwise) : []),
+      );
+    }
+  };
+
+  /** `control` is what decides whether the block runs, and whether it is reset. */
+  const block = ({ locals, statements }: Block, control: Vertex): void => {
+    declare(locals);
+    for (const local of control === NOTHING ? [] : locals) vertexOf(local).needs.push(control);
+    for (const one of statements) statement(one, control);
+  };
+
+  const statement = (source: Statement, control: Vertex): void => {
+    const { span } = source;
+    const onClock = (samplers: readonly { variable: Variable }[]): Vertex[] =>
+      samplers.map(({ variable }) => read(variable, span));
+    if (source.kind === "equation") {
+      for (const [i, value] of streams(source.value).entries()) vertexOf(source.targets[i]).needs.push(value, control);
+    } else if (source.kind === "emit") {
+      vertexOf(source.signal).needs.push(
+        ...streams(source.value),
+        ...onClock(clocks.ofExpression(source.value)),
+        control,
+      );
+    } else if (source.kind === "block")
+      block(source.body, source.reset ? all([control, ...streams(source.reset)]) : control);
+    else if (source.kind === "cases") {
+      const selection = {
+        needs: [control, ...onClock(clocks.ofControl(source)), ...source.conditions.flatMap(streams)],
+      };
+      for (const branch of source.branches) block(branch, source.strict ? control : selection);
+      join(source.joins, selection);
+    } else if (source.kind === "automaton") {
+      const { automaton } = source;
+      const selected = {
+        needs: [control, ...onClock(clocks.ofControl(automaton)), ...automaton.initial.conditions.flatMap(streams)],
+      };
+      const active = activeState(automaton);
+      active.needs.push(selected);
+      for (const { guards, body, strong } of automaton.states) {
+        block(guards, selected);
+        block(body, active);
+        for (const { fires, args, target } of strong) {
+          active.needs.push(vertexOf(fires));
+          for (const [i, arg] of args.entries()) vertexOf(target.parameters[i].active).needs.push(...streams(arg));
+        }
+      }
+      join(automaton.strongJoins, selected);
+      join(automaton.joins, active);
+    }
+  };
+
+  declare([...node.inputs, ...node.outputs]);
+  if (node.body) block(node.body, NOTHING);
   return graph;
 }
 
+function nameOf({ variable }: Vertex): string | undefined {
+  return variable?.name === "~" ? undefined : variable?.name;
+}
+
 function reportCycle(component: readonly Vertex[], dialect: Dialect, diagnostics: Diagnostics): void {
-  const start = component
-    .filter((vertex) => vertex.variable)
-    .reduce((a, b) => ((a.variable as Variable).span.start <= (b.variable as Variable).span.start ? a : b));
-  const { name } = start.variable as Variable;
+  const placeOf = ({ variable }: Vertex): number => (variable?.owner ?? variable)?.span.start ?? 0;
+  const named = component.filter(nameOf);
+  const start =
+    named.length > 0
+      ? named.reduce((a, b) => (placeOf(a) <= placeOf(b) ? a : b))
+      : (component.find(({ through }) => through) ?? component[0]);
+  const name = nameOf(start);
   const cycle = shortestCycle(start, needsOf);
-  const flow = cycle.toReversed().flatMap((vertex) => vertex.variable?.name ?? vertex.through ?? []);
+  const all = [start, ...cycle.toReversed()].flatMap((vertex) => nameOf(vertex) ?? vertex.through ?? []);
+  // The versions of a variable have its name.
+  const flow = all.filter((step, i) => step !== all[i - 1] || (i === all.length - 1 && new Set(all).size === 1));
   const shown = flow.length > 20 ? [...flow.slice(0, 10), "…", ...flow.slice(-9)] : flow;
-  const message = `\`${name}\` depends on itself within one step`;
-  const span = cycle[cycle.length - 1].occurrence as Span;
-  const note = [name, ...shown].join(" -> ");
-  if (!dialect.cyclicConstraints) {
-    diagnostics.error("causality", message, span, { note, hint: `read the previous value with \`pre ${name}\`` });
+  const message = `${name ? `\`${name}\`` : (start.through ?? "this")} depends on itself within one step`;
+  const span =
+    cycle.findLast(({ occurrence }) => occurrence)?.occurrence ??
+    cycle.flatMap(({ variable }) => variable ?? [])[0].span;
+  const note = shown.join(" -> ");
+  if (!dialect.cyclicConstraints || component.some(({ variable }) => variable?.owner) || !name) {
+    const inGuard = cycle.some(({ through }) => through?.startsWith("the state of"));
+    const hint = inGuard
+      ? "a strong guard cannot read what its states decide: use `until`, or read a `last` value"
+      : `read the previous value with \`pre ${name}\``;
+    diagnostics.error("causality", message, span, { note, hint });
   } else {
     const hint = "the equations are taken as constraints, which may have several solutions or none";
     diagnostics.warn("causality", message, span, { note, hint });

@@ -1,9 +1,13 @@
+import { components } from "../base/graph";
 import type { Operator, Value } from "../base/operators";
 import type { Span } from "../base/source";
 import type { Type } from "../base/types";
 import type { Activation } from "../syntax/tree";
 
-/** The syntax tree after name resolution and typing: what the other analyses and the lowering read. */
+/**
+ * The syntax tree after name resolution and typing: what the other analyses and the lowering read. It is monomorphic.
+ * Control keeps its shape, but every variable has one definition: a branch defines its own version of a shared one.
+ */
 
 export interface Variable {
   readonly name: string;
@@ -12,10 +16,15 @@ export interface Variable {
   readonly span: Span;
   readonly constant?: boolean;
   /** The clock annotation, if any. */
-  sampler?: Sampler;
+  clock?: Sampler | "base";
+  /** The declared variable that this one is a version, a part, the default or the last value of. They have one clock. */
+  readonly owner?: Variable;
+  readonly is?: "version" | "part" | "default" | "last";
+  /** Set if it stands for a global clock. Those that stand for the same one on the same clock are equal. */
+  readonly global?: object;
 }
 
-/** Holds where `variable` has `value`: a Boolean or a constructor's index. */
+/** Holds where `variable`, which is never a version, has `value`: a Boolean or a constructor's index. */
 export interface Sampler {
   readonly variable: Variable;
   readonly value: boolean | number;
@@ -29,13 +38,26 @@ export type Expression = {
 } & (
   | { readonly kind: "constant"; readonly value: Value }
   | { readonly kind: "freeConstant"; readonly name: string }
-  | { readonly kind: "variable"; readonly variable: Variable }
-  | { readonly kind: "operation"; readonly operator: Operator }
+  | {
+      readonly kind: "variable";
+      readonly variable: Variable;
+      /** The variable that the text names, where `variable` stands in for it. */
+      readonly named?: Variable;
+      /** An automaton that is past its first tick wherever this is read. */
+      readonly after?: Automaton;
+    }
+  /** A `plain` one is a record or an array of variables, so a part of it can be taken without the rest. */
+  | { readonly kind: "operation"; readonly operator: Operator; readonly plain?: true }
   /** These apply to each stream of a list. */
   | { readonly kind: "list" | "if" | "pre" | "->" | "fby" | "current" }
+  | { readonly kind: "annotated"; readonly clock: Sampler | "base" }
   | { readonly kind: "when"; readonly sampler: Sampler }
   /** Operands are in the order of `casesOf(selector.type)`. */
   | { readonly kind: "merge"; readonly selector: Variable }
+  /** Whether the state's body runs in this tick. It can be read on any clock. */
+  | { readonly kind: "active"; readonly state: State }
+  /** Inside a state: whether a strong transition has fired in this tick. */
+  | { readonly kind: "entered"; readonly automaton: Automaton }
   /** Operands: four lists, of the arguments, the restart condition, the activation condition and the defaults. */
   | { readonly kind: "call"; readonly callee: Node; readonly activation: Activation }
 );
@@ -43,29 +65,110 @@ export type Expression = {
 export type Call = Extract<Expression, { kind: "call" }>;
 export type Merge = Extract<Expression, { kind: "merge" }>;
 
+export interface Block {
+  readonly locals: readonly Variable[];
+  readonly statements: readonly Statement[];
+}
+
+/** Defines `target` as the version of the branch that runs, or as `otherwise` if that has none. */
+export interface Join {
+  readonly target: Variable;
+  readonly versions: ReadonlyMap<number, Variable>;
+  readonly otherwise: Expression | undefined;
+}
+
 export type Statement = { readonly span: Span } & (
   | { readonly kind: "equation"; readonly targets: readonly Variable[]; readonly value: Expression }
-  | { readonly kind: "assert"; readonly condition: Expression }
-  | { readonly kind: "property"; readonly name: string; readonly condition: Expression }
-  | { readonly kind: "if"; readonly conditions: readonly Expression[]; readonly branches: readonly Statement[][] }
+  | { readonly kind: "assert" | "assume" | "property" | "query"; readonly name: string; readonly condition: Expression }
+  /** `value` is a signal too. The signal is the first of its emissions that runs and is present. */
+  | { readonly kind: "emit"; readonly signal: Variable; readonly value: Expression }
+  | {
+      readonly kind: "block";
+      readonly body: Block;
+      readonly reset: Expression | undefined;
+      readonly defines: readonly Variable[];
+    }
+  /** The first true condition selects a branch, or else the last is selected. Unless `strict`, the others sleep. */
+  | {
+      readonly kind: "cases";
+      readonly strict: boolean;
+      readonly conditions: readonly Expression[];
+      readonly branches: readonly Block[];
+      readonly joins: readonly Join[];
+    }
+  | { readonly kind: "automaton"; readonly automaton: Automaton }
 );
 
 export type Equation = Extract<Statement, { kind: "equation" }>;
+export type Cases = Extract<Statement, { kind: "cases" }>;
+
+/** Automata and states exist before the statements are checked, since any expression may name a state. */
+export interface Automaton {
+  readonly name: string | undefined;
+  readonly span: Span;
+  readonly parent: State | undefined;
+  readonly states: State[];
+  /** One more state than conditions. */
+  initial: { readonly conditions: readonly Expression[]; readonly states: readonly State[] };
+  /** Over the states' `guards`, for what the actions of strong transitions define. */
+  strongJoins: readonly Join[];
+  joins: readonly Join[];
+}
+
+export interface State {
+  readonly name: string;
+  /** With the names of the states around it, as in `Running.Cooking`. */
+  readonly path: string;
+  readonly span: Span;
+  readonly index: number;
+  readonly final: boolean;
+  readonly automaton: Automaton;
+  /** Each has a variable in `guards` and one in `body`, which no statement defines. */
+  parameters: readonly { readonly selected: Variable; readonly active: Variable }[];
+  /** What runs while the state is selected: its strong guards and their actions. */
+  guards: Block;
+  /** What runs while it is active, its weak guards and their actions included. */
+  body: Block;
+  strong: readonly Transition[];
+  weak: readonly Transition[];
+}
+
+export interface Transition {
+  readonly span: Span;
+  readonly target: State;
+  readonly restart: boolean;
+  readonly args: readonly Expression[];
+  /** True for at most one transition of a list. */
+  readonly fires: Variable;
+  /** Whether its guard holds although an earlier one does too. Absent if that cannot be a mistake. */
+  readonly overlaps: Variable | undefined;
+}
 
 export interface Node {
   readonly name: string;
   readonly span: Span;
   readonly stateless: boolean;
   readonly markedMain: boolean;
+  /** Those that stand for global clocks come last, and calls add them unseen. */
   readonly inputs: readonly Variable[];
   readonly outputs: readonly Variable[];
-  readonly locals: readonly Variable[];
-  /** Absent for an imported node or an uninterpreted function. */
-  body: readonly Statement[] | undefined;
+  /** Set for an imported node or an uninterpreted function, which have no body. */
+  readonly external?: boolean;
+  body: Block | undefined;
   /** The nodes that the body calls, each with its first call. */
   readonly callees: Map<Node, Span>;
   /** Whether the node itself declares, samples or merges a clock. */
   usesClocks: boolean;
+  /** Whether the node itself has a delay or an automaton. */
+  hasMemory: boolean;
+  /** `declared` is the node as written, with any parameters left open; the others are made for calls. */
+  readonly origin: "declared" | "library" | "instance" | "operator";
+  /** What the instances of one generic node have in common. */
+  readonly template?: object;
+  /** Set if it has parameters that are not known, so that it can be analysed but not run. */
+  readonly generic?: boolean;
+  /** Set if its dependencies too rest on such parameters, so that only its instances can tell their faults. */
+  undecided?: boolean;
 }
 
 /** The values that a clock variable of this type can have. */
@@ -77,24 +180,66 @@ export function caseName(type: Type, value: boolean | number): string {
   return type.kind === "enum" ? type.constructors[value as number] : String(value);
 }
 
-export function readVariable(variable: Variable, span: Span): Expression {
+export function readVariable(variable: Variable, span: Span): Expression & { kind: "variable" } {
   return { kind: "variable", variable, types: [variable.type], span, operands: [] };
 }
 
-/** The conditions of one `if` block. */
-export type Guard = readonly Expression[];
+/** The declared variable that an equation for this one defines. */
+export function declared(variable: Variable): Variable {
+  return variable.is === "version" && variable.owner ? variable.owner : variable;
+}
 
-/** Visits the statements that are not blocks, each with the guards of the blocks around it. */
-export function forEachStatement(
-  statements: readonly Statement[],
-  visit: (statement: Exclude<Statement, { kind: "if" }>, guards: readonly Guard[]) => void,
-  guards: readonly Guard[] = [],
-): void {
-  for (const statement of statements) {
-    if (statement.kind !== "if") visit(statement, guards);
-    else {
-      const inner = [...guards, statement.conditions];
-      for (const branch of statement.branches) forEachStatement(branch, visit, inner);
+export function transitionsOf({ strong, weak }: State): Transition[] {
+  return [...strong, ...weak];
+}
+
+/** The blocks directly inside a statement. */
+export function blocksOf(statement: Statement): readonly Block[] {
+  if (statement.kind === "automaton") return statement.automaton.states.flatMap(({ guards, body }) => [guards, body]);
+  return statement.kind === "cases" ? statement.branches : statement.kind === "block" ? [statement.body] : [];
+}
+
+export function joinsOf(statement: Statement): readonly Join[] {
+  if (statement.kind === "automaton") return [...statement.automaton.strongJoins, ...statement.automaton.joins];
+  return statement.kind === "cases" ? statement.joins : [];
+}
+
+/** The expressions of a statement that steer it or are checked by it, rather than define a variable. */
+export function conditionsOf(statement: Statement): readonly Expression[] {
+  switch (statement.kind) {
+    case "equation":
+      return [];
+    case "emit":
+      return [statement.value];
+    case "block":
+      return statement.reset ? [statement.reset] : [];
+    case "cases":
+      return statement.conditions;
+    case "automaton": {
+      const { initial, states } = statement.automaton;
+      const all = states
+        .flatMap(transitionsOf)
+        .flatMap(({ fires, args, span }) => [readVariable(fires, span), ...args]);
+      return [...initial.conditions, ...all];
     }
+    default:
+      return [statement.condition];
   }
+}
+
+/** Visits the statements of a block and of all blocks in it. */
+export function forEachStatement(block: Block | undefined, visit: (statement: Statement, block: Block) => void): void {
+  for (const statement of block?.statements ?? []) {
+    visit(statement, block as Block);
+    for (const inner of blocksOf(statement)) forEachStatement(inner, visit);
+  }
+}
+
+export function calleesOf(node: Node): Node[] {
+  return [...node.callees.keys()];
+}
+
+/** The nodes and all that they call, each after its callees. */
+export function calleesFirst(nodes: readonly Node[]): Node[] {
+  return components(nodes, calleesOf).flat();
 }

@@ -27,19 +27,33 @@ export function resolve(clock: Clock): Clock {
   return root;
 }
 
+export function rootOf(clock: Clock): Clock {
+  let root = resolve(clock);
+  while (root.kind === "on") root = resolve(root.parent);
+  return root;
+}
+
+function sameSampler(a: Sampler, b: Sampler): boolean {
+  return (a.variable.global ?? a.variable) === (b.variable.global ?? b.variable) && a.value === b.value;
+}
+
+/** Whether a clock is `outer` or a sampling of it. */
+export function isWithin(clock: Clock, outer: Clock): boolean {
+  const own = samplersOf(clock);
+  return samplersOf(outer).every((sampler, i) => own[i] !== undefined && sameSampler(sampler, own[i]));
+}
+
 /** Makes two clocks equal, if they can be. Samplers are compared by variable, never by logical equivalence. */
 export function unify(first: Clock, second: Clock): boolean {
   let [a, b] = [resolve(first), resolve(second)];
   while (a !== b && a.kind === "on" && b.kind === "on") {
-    if (a.sampler.variable !== b.sampler.variable || a.sampler.value !== b.sampler.value) return false;
+    if (!sameSampler(a.sampler, b.sampler)) return false;
     [a, b] = [resolve(a.parent), resolve(b.parent)];
   }
   if (a === b) return true;
   if (a.kind !== "unknown") [a, b] = [b, a];
   if (a.kind !== "unknown") return false;
-  let root = b;
-  while (root.kind === "on") root = resolve(root.parent);
-  if (root === a) return false;
+  if (rootOf(b) === a) return false;
   a.solution = b;
   return true;
 }
@@ -51,9 +65,14 @@ export function samplersOf(clock: Clock): Sampler[] {
   return samplers.reverse();
 }
 
-export function formatClock(clock: Clock): string {
-  const parts = samplersOf(clock).map(({ variable: { name, type }, value }) =>
+export function formatSamplers(samplers: readonly Sampler[]): string {
+  const parts = samplers.map(({ variable: { name, type }, value }) =>
     typeof value === "boolean" ? `when ${value ? "" : "not "}${name}` : `when ${caseName(type, value)}(${name})`,
   );
-  return parts.length ? `\`${parts.join(" ")}\`` : "the base clock";
+  return parts.join(" ");
+}
+
+export function formatClock(clock: Clock): string {
+  const text = formatSamplers(samplersOf(clock));
+  return text ? `\`${text}\`` : "the base clock";
 }

@@ -1,7 +1,7 @@
 import { errorAt, fileError } from "../base/diagnostics";
 import type { Dialect } from "../base/dialect";
 import { didYouMean, quotedList } from "../base/wording";
-import type { Node } from "./checked";
+import { calleesOf, type Node } from "./checked";
 
 /** The nodes to check or run: the one requested, else those marked `--%MAIN`, else the dialect's choice. */
 export function mainNodes(
@@ -10,10 +10,19 @@ export function mainNodes(
   dialect: Dialect,
   file: string,
 ): Node[] {
-  const defined = nodes.filter(({ body }) => body);
+  const defined = nodes.filter(({ body, origin, generic }) => body && origin === "declared" && !generic);
   if (requested !== undefined) {
     const node = nodes.find(({ name }) => name === requested);
-    if (node?.body) return [node];
+    if (node?.body && !node.generic) return [node];
+    if (node?.generic) {
+      const hint = `name an instance, as in \`node top = ${requested}<<…>>;\``;
+      throw errorAt(
+        node.span,
+        "main",
+        `\`${requested}\` has parameters that are not known, so it cannot be the main node`,
+        { hint },
+      );
+    }
     if (node) throw errorAt(node.span, "main", `\`${requested}\` has no body, so it cannot be the main node`);
     const names = defined.map(({ name }) => name);
     const hint = didYouMean(requested, names) ?? (names.length ? `the nodes are ${quotedList(names)}` : undefined);
@@ -22,6 +31,6 @@ export function mainNodes(
   const marked = defined.filter(({ markedMain }) => markedMain);
   if (marked.length > 0) return marked;
   if (dialect.lastNodeIsMain) return defined.slice(-1);
-  const called = new Set(nodes.flatMap(({ callees }) => [...callees.keys()]));
-  return defined.filter((node) => !called.has(node));
+  const called = new Set(nodes.flatMap(calleesOf).map((node) => node.template ?? node));
+  return defined.filter((node) => !called.has(node.template ?? node));
 }

@@ -8,6 +8,7 @@ import type { Keep } from "../verify/problem";
 import { verify } from "../verify/verify";
 import { type Model, requireMainNodes } from "./load";
 import { OptionError, oneOf } from "./option-error";
+import { NO_VERDICTS, withVerdict } from "./summary";
 
 /** @internal */
 export { ENGINE_NAMES, TECHNIQUE_NAMES };
@@ -108,10 +109,10 @@ async function* summarised(
     const hint = "state one with `--%PROPERTY ok;` or `check ok;`, in the main node or one that it calls";
     yield { event: "diagnostic", severity: "warning", code: "no-properties", message, file: model.file, hint };
   }
-  const counts = { valid: 0, falsified: 0, unknown: 0 };
+  let summary = NO_VERDICTS;
   for await (const event of events) {
-    if (event.event === "property") counts[event.verdict]++;
+    if (event.event === "property") summary = withVerdict(summary, event);
     yield event;
   }
-  yield { event: "summary", ...counts };
+  yield summary;
 }

@@ -1,15 +1,14 @@
-import { type Diagnostic, diagnosticAt, fileError, InputError } from "../base/diagnostics";
-import { LimitExceeded } from "../base/limits";
-import { Random } from "../base/random";
-import { counted, quotedList } from "../base/wording";
-import type { FlatCondition, FlatNode } from "../kernel/flat";
-import { type Environment, INITIAL_STATE, type Step, step } from "../kernel/interpreter";
-import { randomInputs } from "../trace/random-inputs";
+import { type Diagnostic, fileError } from "../base/diagnostics";
+import { counted } from "../base/wording";
+import { columnsOf } from "../trace/columns";
+import { formatCsv } from "../trace/csv";
 import { recordedInputs } from "../trace/recorded-inputs";
-import { type Trace, TraceRecorder } from "../trace/trace";
+import type { Trace } from "../trace/trace";
+import { formatVcd } from "../trace/vcd";
 import { readSource } from "./files";
-import { type Model, requireMainNodes } from "./load";
+import { type Model, soleMainNode } from "./load";
 import { OptionError } from "./option-error";
+import { Stepper } from "./stepper";
 
 export interface SimulateOptions {
   /** A CSV or JSON trace. Without one, inputs are random. */
@@ -28,14 +27,12 @@ export interface Simulation {
 }
 
 const DEFAULT_STEPS = 10;
-const TRIES_PER_STEP = 1000;
 const MOST_VALUES = 20_000_000;
 
 /** Runs the main node in the reference interpreter. */
 export function simulate(model: Model, options: SimulateOptions): Simulation {
-  const [node, ...others] = requireMainNodes(model);
-  if (others.length > 0)
-    throw new OptionError(`choose one of ${quotedList([node, ...others].map(({ name }) => name))} with --main`);
+  const stepper = new Stepper(model, options);
+  const { node, recorder } = stepper;
   const warnings: Diagnostic[] = [];
   const recorded =
     options.inputs === undefined
@@ -49,65 +46,34 @@ export function simulate(model: Model, options: SimulateOptions): Simulation {
       `${length} steps were asked for, but the trace has ${counted(recorded.length, "step")}`,
     );
   }
-  const recorder = new TraceRecorder(node, options.locals ? node.locals : []);
   if (length * Math.max(1, recorder.finish().streams.length) > MOST_VALUES)
     throw new OptionError(`a trace may hold at most ${MOST_VALUES} values; ask for fewer steps`);
 
-  const random = randomInputs(new Random(options.seed ?? 1));
-  const reported = new Set<FlatCondition>();
-  let state = INITIAL_STATE;
   for (let index = 0; index < length; index++) {
-    const attempt = (environment: Environment): Step => atStep(model, index, () => step(node, state, environment));
-    const result = recorded ? attempt(recorded[index]) : allowedStep(node, () => attempt(random));
-    if (!result) {
-      const message = `stopped at step ${index}: the assertions refused ${TRIES_PER_STEP} random inputs`;
+    const found = recorded ? stepper.take(recorded[index]) : stepper.takeRandom();
+    if (!found) {
+      const message = `stopped at step ${index}: no inputs were found that satisfy the assertions`;
       warnings.push({
         severity: "warning",
         code: "assertion",
         message,
         file: model.file,
-        hint: "give the inputs with --inputs",
+        hint: "try another --seed, or give the inputs with --inputs",
       });
       return { trace: recorder.finish(), warnings, complete: false };
     }
-    for (const [code, conditions] of [
-      ["assertion", node.assertions],
-      ["property", node.properties],
-    ] as const) {
-      for (const condition of violated(conditions, result).filter((known) => !reported.has(known))) {
-        reported.add(condition);
-        warnings.push(
-          diagnosticAt("warning", code, `the ${code} \`${condition.name}\` is false at step ${index}`, condition.span),
-        );
-      }
-    }
-    recorder.record(result);
-    state = result.state;
+    for (const warning of found) warnings.push(warning);
   }
   return { trace: recorder.finish(), warnings, complete: true };
 }
 
-function violated(conditions: readonly FlatCondition[], { values }: Step): FlatCondition[] {
-  return conditions.filter(({ stream }) => values[stream.index] === false);
-}
-
-function allowedStep(node: FlatNode, attempt: () => Step): Step | undefined {
-  for (let tries = 0; tries < TRIES_PER_STEP; tries++) {
-    const result = attempt();
-    if (violated(node.assertions, result).length === 0) return result;
-  }
-  return undefined;
-}
-
-/** Says at which step the model failed. */
-function atStep(model: Model, index: number, run: () => Step): Step {
-  try {
-    return run();
-  } catch (error) {
-    if (error instanceof LimitExceeded) throw fileError(model.file, "limit", `step ${index}: ${error.message}`);
-    if (!(error instanceof InputError) || error.diagnostics[0].code === "trace") throw error;
-    throw new InputError(
-      error.diagnostics.map((diagnostic) => ({ ...diagnostic, message: `step ${index}: ${diagnostic.message}` })),
-    );
-  }
+/** A trace of the model's main node as the text of a file. */
+export function formatTrace(model: Model, trace: Trace, format: "csv" | "json" | "vcd"): string {
+  if (format === "csv") return formatCsv(trace);
+  if (format === "json") return `[${trace.steps.map((step) => `\n${JSON.stringify(step)}`).join(",")}\n]\n`;
+  const { name, inputs, outputs, locals, choices } = soleMainNode(model);
+  const columns = [...inputs, ...outputs, ...locals, ...choices].flatMap((stream) =>
+    columnsOf(stream.type, stream.name),
+  );
+  return formatVcd(trace, name, new Map(columns.map((column) => [column.name, column.type])));
 }

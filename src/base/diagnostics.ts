@@ -67,19 +67,31 @@ export class Diagnostics {
   readonly all: Diagnostic[] = [];
   private errors = 0;
   private warnings = 0;
+  /** The instances of a generic node have its faults in common, and one report of each is enough. */
+  private readonly seen = new Set<string>();
+  /** A note for what is reported from now on, such as the instance that is being checked. */
+  context: string | undefined;
 
   /** Returns nothing, so that a failing analysis can end with `return diagnostics.error(…)`. */
   error(code: string, message: string, span: Span, advice?: Advice): undefined {
-    this.all.push(diagnosticAt("error", code, message, span, advice));
+    if (!this.isNew(message, span)) return undefined;
+    this.all.push(
+      diagnosticAt("error", code, message, span, { ...(this.context && { note: this.context }), ...advice }),
+    );
     if (++this.errors >= LIMITS.diagnostics) this.stopOnErrors();
     return undefined;
   }
 
   warn(code: string, message: string, span: Span, advice?: Advice): void {
+    if (!this.isNew(message, span)) return;
     if (++this.warnings < LIMITS.diagnostics) this.all.push(diagnosticAt("warning", code, message, span, advice));
     else if (this.warnings === LIMITS.diagnostics) {
       this.all.push(diagnosticAt("warning", code, message, span, { ...advice, note: "later warnings are not shown" }));
     }
+  }
+
+  private isNew(message: string, { source, start }: Span): boolean {
+    return this.seen.size !== this.seen.add(`${source.name} ${start} ${message}`).size;
   }
 
   stopOnErrors(): void {

@@ -1,7 +1,24 @@
+export const DIALECT_NAMES = ["lus", "jkind", "lustrec", "velus", "scade", "ept"] as const;
+export type DialectName = (typeof DIALECT_NAMES)[number];
+
 /** The points on which tools that accept the same text give it different meanings. */
 export interface Dialect {
-  /** `-x div 2` is `(-x) div 2` rather than `-(x div 2)`. */
-  readonly tightMinus: boolean;
+  /** The parser goes by the name, for precedences and for the few spellings that clash. */
+  readonly name: DialectName;
+  /** A weak transition cannot follow a strong one in the same tick. */
+  readonly singleAutomata: boolean;
+  /** A value that may be nil is an error rather than a warning. */
+  readonly strictInitialisation: boolean;
+  /** A stream that is too fast for a `merge` branch or for `when` is sampled rather than refused. */
+  readonly implicitSampling: boolean;
+  /** The parameters whose clocks are inferred. Others are on the base clock unless they declare another. */
+  readonly inferredClocks: readonly ("input" | "output")[];
+  /** An integer literal may stand for a real or a machine integer. */
+  readonly polymorphicLiterals: boolean;
+  /** A function may call a node that has no memory. */
+  readonly inferredFunctions: boolean;
+  /** A constructor that has two cases is an error rather than a warning. */
+  readonly distinctCases: boolean;
   /** Each variable has one value before the first step, within its range, and identical calls are one instance. */
   readonly sharedPast: boolean;
   /** Assertions of called nodes, and those unrelated to the properties, do not constrain a run. */
@@ -18,13 +35,18 @@ export interface Dialect {
   readonly lastNodeIsMain: boolean;
 }
 
-export const DIALECT_NAMES = ["lus", "jkind"] as const;
-export type DialectName = (typeof DIALECT_NAMES)[number];
-
 export function dialectNamed(name: DialectName): Dialect {
-  const jkind = name === "jkind";
+  const among = (...names: DialectName[]): boolean => names.includes(name);
+  const jkind = among("jkind");
   return {
-    tightMinus: jkind,
+    name,
+    singleAutomata: among("scade"),
+    strictInitialisation: among("velus", "scade", "ept"),
+    implicitSampling: among("lus", "jkind"),
+    inferredClocks: among("velus") ? [] : among("lus", "jkind") ? ["output"] : ["input", "output"],
+    polymorphicLiterals: among("velus", "scade"),
+    inferredFunctions: among("ept"),
+    distinctCases: among("velus", "ept"),
     sharedPast: jkind,
     localAssertions: jkind,
     guardedCondact: jkind,
@@ -33,4 +55,9 @@ export function dialectNamed(name: DialectName): Dialect {
     staticRanges: jkind,
     lastNodeIsMain: jkind,
   };
+}
+
+/** The dialect that a file's extension stands for. */
+export function dialectOfFile(file: string): DialectName {
+  return /\.scade$/i.test(file) ? "scade" : /\.ept$/i.test(file) ? "ept" : "lus";
 }

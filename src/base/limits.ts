@@ -5,9 +5,16 @@ export const LIMITS = {
   expressionNesting: 10_000,
   /** Calls, brackets, braces, types, blocks and includes inside each other. */
   structureNesting: 200,
+  /** Instances of generic nodes that are made for each other, and in all. */
+  instantiationDepth: 1000,
+  instances: 20_000,
+  /** Steps of all iterators together. */
+  iterations: 1_000_000,
   scalarsInType: 100_000,
   /** Scalar streams and operators of the main node once every call is inlined. */
   inlinedSize: 5_000_000,
+  /** States and transitions of one automaton in a picture. */
+  drawnInAutomaton: 3000,
   literalDigits: 5_000,
   numberBits: 262_144,
   diagnostics: 100,

@@ -1,5 +1,6 @@
+import { applyMachineOperator, type MachineOperator } from "./machine-integers";
 import * as Q from "./rational";
-import type { Tree } from "./types";
+import { inRange, mapScalars, rangeOf, type Tree, type Type } from "./types";
 import { spend } from "./work";
 
 /** An enumeration's value is its constructor's index, and `null` is nil: a value that nothing has determined. */
@@ -16,7 +17,8 @@ export type Operator =
   | ("not" | "and" | "or" | "xor" | "=>" | "atMostOne" | "if")
   | ("=" | "<>" | "<" | "<=" | ">" | ">=")
   | ("negate" | "+" | "-" | "*" | "/" | "div" | "mod" | "real" | "floor")
-  | ("compose" | "repeat" | "select" | "selectOrLast" | "update");
+  | ("compose" | "repeat" | "select" | "selectOrLast" | "update")
+  | MachineOperator;
 
 /**
  * The meaning of an operator, for constant folding and the interpreter alike. The result is `undefined` where the
@@ -86,10 +88,21 @@ function applyStrict(operator: Operator, operands: readonly Value[]): Value | un
       return typeof b === "number" ? parts[b] : undefined;
     case "selectOrLast":
       return parts[typeof b === "number" && b >= 0 && b < parts.length ? b : parts.length - 1];
-    default:
+    case "update":
       spend(parts.length);
       return parts.map((part, i) => (i === b ? operands[2] : part));
+    default:
+      return applyMachineOperator(operator as MachineOperator, operands as readonly Q.Rational[]);
   }
+}
+
+/** A value of the type, for where any will do. */
+export function someValue(type: Type): Value {
+  return mapScalars(type, "", (scalar): Scalar => {
+    const range = rangeOf(scalar);
+    if (scalar.kind === "bool") return false;
+    return !range || inRange(0, range) ? 0 : ((range.low ?? range.high) as Q.Rational);
+  });
 }
 
 /** Whether two values of one type are equal; nil if that depends on a nil part. */

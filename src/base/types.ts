@@ -12,7 +12,16 @@ export interface Range {
 
 export interface IntegerType extends Range {
   readonly kind: "int";
+  /** The width of a machine integer, whose range is then that of its values. */
+  readonly bits?: number;
+  /** Set for a type variable or a type without a definition. Its values are integers that only its class can tell apart. */
+  readonly abstract?: { readonly name: string; readonly class?: TypeClass };
+  /** Set for what is made of literals alone, where those may stand for machine integers or for any `number`. */
+  readonly literal?: "integer" | "number";
 }
+
+export const TYPE_CLASSES = ["numeric", "integer", "signed", "unsigned", "float"] as const;
+export type TypeClass = (typeof TYPE_CLASSES)[number];
 
 export interface EnumType {
   readonly kind: "enum";
@@ -25,6 +34,13 @@ export interface RecordType {
   readonly name: string;
   readonly fields: readonly string[];
   readonly parts: readonly Type[];
+  /**
+   * Set for a sum type. Part 0, whose field has no name, is the constructor; this gives the positions of each
+   * constructor's fields. The other parts of a value mean nothing.
+   */
+  readonly variants?: readonly (readonly number[])[];
+  /** Set for a signal: part 0 tells whether it is present, and part 1, if there is one, is its value. */
+  readonly signal?: true;
 }
 
 export interface TupleType {
@@ -36,11 +52,28 @@ export interface ArrayType {
   readonly kind: "array";
   readonly element: Type;
   readonly size: number;
+  /** In a node that is checked for all its static arguments at once, the text of a size that is not known. */
+  readonly unknownSize?: string;
 }
 
 export const BOOL: ScalarType = { kind: "bool" };
 export const INT: IntegerType = { kind: "int" };
 export const REAL: ScalarType = { kind: "real" };
+
+export function signalType(value: Type | undefined): RecordType {
+  const name = value ? `${formatType(value)} sig` : "sig";
+  const [fields, parts] = value
+    ? [
+        ["", "value"],
+        [BOOL, value],
+      ]
+    : [[""], [BOOL]];
+  return { kind: "record", name, fields, parts, signal: true };
+}
+
+export function isSignal(type: Type): type is RecordType & { readonly signal: true } {
+  return type.kind === "record" && type.signal === true;
+}
 
 export function isScalar(type: Type): type is ScalarType {
   return type.kind !== "record" && type.kind !== "tuple" && type.kind !== "array";
@@ -68,9 +101,12 @@ export type Tree<T> = T | readonly Tree<T>[];
 /** Builds a tree of the type's shape from its scalars, which are named as in Lustre: `p.x`, `a[0]`. */
 export function mapScalars<T>(type: Type, name: string, make: (type: ScalarType, name: string) => T): Tree<T> {
   if (isScalar(type)) return make(type, name);
-  return partsOf(type).map((part, i) =>
-    mapScalars(part, type.kind === "record" ? `${name}.${type.fields[i]}` : `${name}[${i}]`, make),
-  );
+  return partsOf(type).map((part, i) => mapScalars(part, partName(type, name, i), make));
+}
+
+export function partName(type: Type, name: string, index: number): string {
+  if (type.kind !== "record") return `${name}[${index}]`;
+  return type.fields[index] ? `${name}.${type.fields[index]}` : name;
 }
 
 export function leavesOf<T>(tree: Tree<T>): T[] {
@@ -96,8 +132,13 @@ export function inRange(value: Rational, { low, high }: Range): boolean {
   return (low === undefined || compare(low, value) <= 0) && (high === undefined || compare(value, high) <= 0);
 }
 
+/** Whether a type is a subrange, whose bounds are a claim about its values rather than their nature. */
+export function isSubrange(type: Type): type is IntegerType {
+  return type.kind === "int" && !type.bits && (type.low ?? type.high) !== undefined;
+}
+
 export function withoutRanges(type: Type): Type {
-  if (isScalar(type)) return type.kind === "int" ? INT : type;
+  if (isScalar(type)) return type.kind === "int" && !type.bits && !type.abstract ? INT : type;
   if (type.kind === "array") return { ...type, element: withoutRanges(type.element) };
   return { ...type, parts: type.parts.map(withoutRanges) };
 }
@@ -115,7 +156,9 @@ export function formatType(type: Type): string {
     case "tuple":
       return `[${type.parts.map(formatType).join(", ")}]`;
     case "array":
-      return `${formatType(type.element)}^${type.size}`;
+      return `${formatType(type.element)}^${type.unknownSize ?? type.size}`;
+    case "int":
+      return type.abstract?.name ?? (type.bits ? `${type.low === 0 ? "u" : ""}int${type.bits}` : "int");
     default:
       return type.kind;
   }

@@ -3,6 +3,7 @@ import { type CheckOptions, checkSince, strategyOf } from "../api/check";
 import { readSource } from "../api/files";
 import { type EarlierInvariants, formatInvariants, readInvariants } from "../api/invariant-file";
 import { type LoadOptions, loadBefore, type Model } from "../api/load";
+import { NO_VERDICTS, withVerdict } from "../api/summary";
 import { InputError } from "../base/diagnostics";
 import { Interrupted } from "../base/work";
 import { formatModes, formatProgress, formatProperty, formatSummary } from "../report/terminal";
@@ -31,7 +32,7 @@ export function runCheck(files: readonly string[], flags: CheckFlags, console: C
 
 class CheckRun {
   private readonly outcomes = new Set<number>();
-  private readonly counts = { valid: 0, falsified: 0, unknown: 0 };
+  private summary = NO_VERDICTS;
   /** Generated properties that hold, which would crowd out the model's own if each had a line. */
   private quietlyValid = 0;
   private readonly stop = new AbortController();
@@ -71,7 +72,7 @@ class CheckRun {
     // A run that proved nothing leaves an earlier file as it is, since that may still help the next one.
     if (saveInvariants !== undefined && (this.proved.length > 0 || !existsSync(saveInvariants)))
       writeWhole(saveInvariants, formatInvariants(this.proved));
-    const summary = { event: "summary", ...this.counts } as const;
+    const { summary } = this;
     if (faulty < this.files.length)
       console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary, this.quietlyValid));
     return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
@@ -134,13 +135,13 @@ class CheckRun {
   private reportProperty(model: Model, event: PropertyEvent): void {
     const { console, outcomes } = this;
     const name = this.qualified(model, event.node, event.name);
-    this.counts[event.verdict]++;
+    this.summary = withVerdict(this.summary, event);
+    const quiet = event.generated && !this.flags.property;
     if (console.json) console.event(event);
-    else if (event.generated && event.verdict === "valid" && !this.flags.property) this.quietlyValid++;
-    else console.print(formatProperty(event, name, console.style));
+    else if (quiet && event.verdict === "valid") this.quietlyValid++;
+    else if (!quiet || event.verdict !== "reachable") console.print(formatProperty(event, name, console.style));
     if (event.verdict === "unknown") outcomes.add(event.reason === "error" ? EXIT.internal : EXIT.unknown);
-    if (event.verdict !== "falsified") return;
-    outcomes.add(EXIT.falsified);
-    this.traces?.write(name, ".csv", formatCsv({ streams: event.streams, steps: event.trace }));
+    if (event.verdict === "falsified" || event.verdict === "unreachable") outcomes.add(EXIT.falsified);
+    if ("trace" in event) this.traces?.write(name, ".csv", formatCsv({ streams: event.streams, steps: event.trace }));
   }
 }

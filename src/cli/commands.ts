@@ -1,9 +1,13 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { version } from "../../package.json";
 import { ENGINE_NAMES, TECHNIQUE_NAMES } from "../api/check";
+import { PEERS } from "../api/compile";
+import { CHECK_NAMES } from "../api/load";
 import { DIALECT_NAMES } from "../base/dialect";
 import { runCheck } from "./check";
+import { runCompile } from "./compile";
 import type { Console } from "./console";
+import { runGraph } from "./graph";
 import { runLint } from "./lint";
 import { runSimulate } from "./simulate";
 
@@ -30,7 +34,7 @@ function repeatable(text: string, earlier: readonly string[] = []): string[] {
 /** The command line. `finish` gets the exit code of the command that ran. */
 export function commandLine(console: Console, finish: (code: number) => void): Command {
   const program = new Command("modus")
-    .description("Proves or refutes safety properties of Lustre models.")
+    .description("Proves or refutes safety properties of Lustre and Scade models.")
     .version(version)
     .exitOverride()
     .configureOutput({ writeOut: (text) => console.print(text), outputError: () => {} });
@@ -40,13 +44,15 @@ export function commandLine(console: Console, finish: (code: number) => void): C
       .description(description)
       .option("--main <node>", "the main node")
       .addOption(
-        new Option("--dialect <name>", "whose semantics to use: Kind 2's (lus, the default) or JKind's").choices(
-          DIALECT_NAMES,
-        ),
+        new Option(
+          "--dialect <name>",
+          "whose language and semantics to use (default: by the extension, or lus)",
+        ).choices(DIALECT_NAMES),
       );
 
   command("check <file...>", "prove or refute the properties of models")
     .option("--property <name>", "check only this property; may be repeated", repeatable)
+    .option("--checks <a,b>", `also generate these checks of automata: ${CHECK_NAMES.join(", ")}`, commaList)
     .option("--timeout <seconds>", "give up on a file after this long", seconds)
     .option("--jobs <count>", "the most threads to use (default: one a core)", wholeNumber(1))
     .option("--memory <megabytes>", "roughly where engines stop unrolling further (default: 1000)", wholeNumber(1))
@@ -64,19 +70,54 @@ export function commandLine(console: Console, finish: (code: number) => void): C
 
   command("lint <file...>", "run the static analyses alone")
     .option("--strict", "make warnings errors")
+    .option("--signatures", "print each node's types, clocks, dependencies and initialisation")
     .option("--json", "print one JSON object a line")
-    .action(async (files, flags) => finish(await runLint(files, flags, console)));
+    .action((files, flags) => finish(runLint(files, flags, console)));
 
   command("simulate <file>", "run a model in the reference interpreter")
     .option("--inputs <trace>", "read the inputs from a CSV or JSON trace")
     .addOption(new Option("--random", "draw inputs that satisfy the assertions").conflicts("inputs"))
+    .addOption(
+      new Option("--interactive", "take one step at a time, with inputs typed at a prompt").conflicts([
+        "inputs",
+        "random",
+        "steps",
+        "format",
+      ]),
+    )
     .option("--seed <number>", "the seed for --random (default: 1)", wholeNumber(0))
     .option("--steps <count>", "how many steps to run (default: the whole trace, or 10)", wholeNumber(1))
     .option("--locals", "show the main node's local streams too")
     .addOption(
-      new Option("--format <format>", "how to print the trace").choices(["table", "csv", "json"]).default("table"),
+      new Option("--format <format>", "how to print the trace")
+        .choices(["table", "csv", "json", "vcd"])
+        .default("table"),
     )
     .action(async (file, flags) => finish(await runSimulate(file, flags, console)));
+
+  command("compile <file>", "generate code from a model")
+    .addOption(
+      new Option("--target <language>", "lustre is plain dataflow that Kind 2 and JKind read")
+        .choices(["lustre"])
+        .makeOptionMandatory(),
+    )
+    .addOption(
+      new Option("--for <tool>", "whose spelling to use where they have none in common (default: kind2)").choices(
+        PEERS,
+      ),
+    )
+    .option("--out <folder>", "write the code there, rather than to standard output")
+    .action(async (file, flags) => finish(await runCompile(file, flags, console)));
+
+  command("graph <file>", "draw the automata of a model")
+    .addOption(
+      new Option("--format <format>", "the picture's format (default: by the name after --out, or svg)").choices([
+        "svg",
+        "dot",
+      ]),
+    )
+    .option("--out <file>", "write the picture there, rather than to standard output")
+    .action(async (file, flags) => finish(await runGraph(file, flags, console)));
 
   return program;
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileFault } from "../api/files";
 import { OptionError } from "../api/option-error";
@@ -9,6 +9,10 @@ function attempt(path: string, action: () => void): void {
   } catch (error) {
     throw new OptionError(`cannot write ${path}: ${fileFault(error)}`);
   }
+}
+
+export function makeFolder(path: string): void {
+  attempt(path, () => mkdirSync(path, { recursive: true }));
 }
 
 /** Writes a whole file or none of it. */
@@ -24,12 +28,25 @@ export function writeWhole(path: string, content: string): void {
   });
 }
 
+/** Refuses an output that would take the place of the model that it is made from. */
+export function refuseToReplace(model: string, output: string): void {
+  const [source, target] = [model, output].map((path) => {
+    try {
+      return statSync(path, { bigint: true });
+    } catch {
+      return undefined;
+    }
+  });
+  if (source && source.ino === target?.ino && source.dev === target.dev)
+    throw new OptionError(`writing ${output} would replace the model; choose another place`);
+}
+
 /** A folder of files named after properties. */
 export class OutputFolder {
   private readonly taken = new Set<string>();
 
   constructor(private readonly path: string) {
-    attempt(path, () => mkdirSync(path, { recursive: true }));
+    makeFolder(path);
   }
 
   /** Gives the file's path. A label may be any text, so only its plain characters are kept. */

@@ -1,25 +1,25 @@
-import { type LoadOptions, loadModel, nodesOf } from "../api/load";
+import { type LoadOptions, loadModel, soleMainNode } from "../api/load";
 import { OptionError } from "../api/option-error";
-import { type SimulateOptions, simulate } from "../api/simulate";
+import { formatTrace, type SimulateOptions, simulate } from "../api/simulate";
 import { formatSteps } from "../report/table";
-import { formatCsv } from "../trace/csv";
 import { type Console, EXIT } from "./console";
+import { runPrompt } from "./prompt";
 
 export interface SimulateFlags extends LoadOptions, SimulateOptions {
   readonly random?: boolean;
-  readonly format: "table" | "csv" | "json";
+  readonly interactive?: boolean;
+  readonly format: "table" | "csv" | "json" | "vcd";
 }
 
 export async function runSimulate(file: string, flags: SimulateFlags, console: Console): Promise<number> {
   const model = await loadModel(file, flags);
-  if (flags.inputs === undefined && !flags.random && nodesOf(model).some(({ inputs }) => inputs.length > 0)) {
-    throw new OptionError("the model has inputs: give them with --inputs TRACE, or use --random");
+  if (soleMainNode(model).inputs.length > 0 && flags.inputs === undefined && !flags.random && !flags.interactive) {
+    throw new OptionError("the model has inputs: give them with --inputs TRACE, or use --random or --interactive");
   }
   console.diagnostics(model.warnings);
+  if (flags.interactive) return runPrompt(model, flags, console);
   const { trace, warnings, complete } = simulate(model, flags);
-  if (flags.format === "json")
-    console.print(`[${trace.steps.map((step) => `\n${JSON.stringify(step)}`).join(",")}\n]\n`);
-  else console.print(flags.format === "csv" ? formatCsv(trace) : formatSteps(trace, console.style));
+  console.print(flags.format === "table" ? formatSteps(trace, console.style) : formatTrace(model, trace, flags.format));
   console.diagnostics(warnings);
   return complete ? EXIT.success : EXIT.unknown;
 }

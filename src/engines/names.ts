@@ -1,5 +1,13 @@
 /** The engines that only find lemmas, from which another has to conclude. */
-export const GENERATORS = ["intervals", "implications", "orderings", "equalities", "differences", "hulls"] as const;
+export const GENERATORS = [
+  "intervals",
+  "implications",
+  "orderings",
+  "equalities",
+  "differences",
+  "hulls",
+  "hierarchy",
+] as const;
 
 /** The engines that run unless others are chosen. */
 export const DEFAULT_ENGINES = ["bmc", "induction", "ic3", "simulation", ...GENERATORS] as const;

@@ -1,6 +1,7 @@
 import type { Operator, Value } from "../base/operators";
 import type { Span } from "../base/source";
 import type { Type } from "../base/types";
+import type { Automaton } from "./kernel";
 
 /** A kernel node with every call inlined, clocks and resets made Boolean streams, and the equations in order. */
 export interface FlatNode {
@@ -14,6 +15,13 @@ export interface FlatNode {
   readonly choices: readonly Choice[];
   readonly assertions: readonly FlatCondition[];
   readonly properties: readonly FlatCondition[];
+  /** Those of called nodes too, with the instance's path before their names. */
+  readonly automata: readonly FlatAutomaton[];
+}
+
+export interface FlatAutomaton extends Automaton<Stream> {
+  /** For each state, the ticks of its guards and of its body, as far as anything runs on them. */
+  readonly ticks: readonly (readonly Stream[])[];
 }
 
 export interface Stream {
@@ -66,6 +74,7 @@ export interface FlatCondition {
   /** Whether it stands in a called node. */
   readonly inCallee: boolean;
   readonly generated?: true;
+  readonly query?: true;
 }
 
 /** The streams that must be computed before this one within a step. */

@@ -7,8 +7,20 @@ import { placeOf, type Span } from "../base/source";
 import { BOOL, scalarCount, type Type, withoutRanges } from "../base/types";
 import { UniqueNames } from "../base/wording";
 import { spend } from "../base/work";
-import type { Choice, Definition, FlatCondition, FlatExpression, FlatNode, Stream } from "./flat";
-import type { Body, Call, Clock, Condition, Equation, Expression, Node, Variable } from "./kernel";
+import type { Choice, Definition, FlatAutomaton, FlatCondition, FlatExpression, FlatNode, Stream } from "./flat";
+import {
+  type Automaton,
+  type Body,
+  type Call,
+  type Clock,
+  type Condition,
+  calleesOf,
+  type Equation,
+  type Expression,
+  type Merge,
+  type Node,
+  type Variable,
+} from "./kernel";
 import { schedule } from "./schedule";
 
 /** One call of a node, or the main node. */
@@ -31,22 +43,22 @@ const apply = (operator: Operator, ...operands: FlatExpression[]): FlatExpressio
   operands,
 });
 
+function tickKey(parent: Stream | undefined, selector: Stream, value: boolean | number): string {
+  return `${parent?.index} on ${selector.index} ${value}`;
+}
+
 /** Inlines every call of `main`. */
-export function flatten(main: Node): FlatNode {
+export function flatten(main: Node, allowsCycles: boolean): FlatNode {
   refuseOversize(main);
-  return new Flattener().run(main);
+  return schedule(new Flattener().run(main), allowsCycles);
 }
 
 function refuseOversize(main: Node): void {
-  const calls = ({ body }: Node): Node[] =>
-    typeof body === "string"
-      ? []
-      : body.equations.flatMap((equation) => (equation.kind === "call" ? [equation.callee] : []));
   const sizes = new Map<Node, number>();
-  for (const [node] of components([main], calls)) {
+  for (const [node] of components([main], calleesOf)) {
     const variables = [...node.inputs, ...node.outputs, ...(typeof node.body === "string" ? [] : node.body.locals)];
     const own = variables.reduce((sum, { type }) => sum + scalarCount(type), 1);
-    const size = calls(node).reduce((sum, callee) => sum + required(sizes, callee), own);
+    const size = calleesOf(node).reduce((sum, callee) => sum + required(sizes, callee), own);
     if (size > LIMITS.inlinedSize) {
       const message = `with its calls inlined, \`${node.name}\` has more than ${LIMITS.inlinedSize} scalar streams`;
       throw errorAt(node.span, "limit", message, { hint: "choose a smaller main node with --main" });
@@ -60,6 +72,7 @@ class Flattener {
   private readonly choices: Choice[] = [];
   private readonly assertions: FlatCondition[] = [];
   private readonly properties: FlatCondition[] = [];
+  private readonly automata: FlatAutomaton[] = [];
   private readonly instances: Instance[] = [];
   /** Ticks and resets by what they are made of, so that equal ones are one stream. */
   private readonly controls = new Map<string, Stream>();
@@ -70,18 +83,19 @@ class Flattener {
     const root = this.instantiate(main, "", undefined, undefined);
     for (const instance of this.instances) this.expand(instance, instance.node.body as Body);
     const streamsOf = (variables: readonly Variable[]): Stream[] => variables.map((v) => required(root.streams, v));
-    const { streams, choices, assertions, properties } = this;
-    return schedule({
+    const { streams, choices, assertions, properties, automata } = this;
+    return {
       name: main.name,
       span: main.span,
       inputs: streamsOf(main.inputs),
       outputs: streamsOf(main.outputs),
-      locals: streamsOf((main.body as Body).locals).filter(({ declared }) => declared),
+      locals: streamsOf((main.body as Body).locals.filter(({ role }) => role === "local")),
       streams,
       choices,
       assertions,
       properties,
-    });
+      automata,
+    };
   }
 
   private stream(name: string, type: Type, span: Span, declared: boolean, definition: Definition): Stream {
@@ -117,7 +131,7 @@ class Flattener {
   private tick(instance: Instance, clock: Clock): Stream | undefined {
     return clock.reduce((parent: Stream | undefined, { variable, value }) => {
       const selector = required(instance.streams, variable);
-      return cached(this.controls, `${parent?.index} on ${selector.index} ${value}`, () => {
+      return cached(this.controls, tickKey(parent, selector, value), () => {
         const selected = this.selects(selector, value);
         return this.boolean("~tick", variable.span, parent ? apply("if", read(parent), selected, FALSE) : selected);
       });
@@ -152,14 +166,35 @@ class Flattener {
       if (equation.kind !== "call")
         required(instance.streams, equation.target).definition = this.definition(instance, equation);
     }
-    for (const assertion of instance.path ? body.assertions : [...body.assertions, ...body.constantInputs])
+    const before = this.automata.length;
+    for (const automaton of body.automata) this.automata.push(this.automaton(instance, automaton, before));
+    for (const assertion of instance.path ? body.assertions : [...body.assertions, ...body.assumptions])
       this.assertions.push(this.condition(instance, assertion));
     for (const property of instance.path
-      ? [...body.properties, ...body.inputRanges, ...body.constantInputs]
+      ? [...body.properties, ...body.inputRanges, ...body.assumptions]
       : body.properties) {
       const condition = this.condition(instance, property);
       this.properties.push({ ...condition, name: this.propertyNames.take(condition.name) });
     }
+  }
+
+  private automaton({ path, streams }: Instance, source: Automaton, before: number): FlatAutomaton {
+    const { name, parent, selected, active, transitions } = source;
+    return {
+      ...source,
+      name: path + name,
+      parent: parent && [before + parent[0], parent[1]],
+      selected: required(streams, selected),
+      active: required(streams, active),
+      next: required(streams, source.next),
+      restarts: required(streams, source.restarts),
+      ticks: source.states.map((_, value) =>
+        [...new Set([selected, active])]
+          .map((variable) => required(streams, variable))
+          .flatMap((stream) => this.controls.get(tickKey(stream.tick, stream, value)) ?? []),
+      ),
+      transitions: transitions.map((transition) => ({ ...transition, fires: required(streams, transition.fires) })),
+    };
   }
 
   private definition(instance: Instance, equation: Exclude<Equation, Call>): Definition {
@@ -202,12 +237,12 @@ class Flattener {
     for (const [i, target] of targets.entries()) define(required(caller.streams, target), results[i]);
   }
 
-  private condition(instance: Instance, { name, variable, span, generated }: Condition): FlatCondition {
+  private condition(instance: Instance, { name, variable, span, generated, query }: Condition): FlatCondition {
     const source = required(instance.streams, variable);
     const stream = source.tick
       ? this.boolean("~holds", span, apply("if", read(source.tick), read(source), TRUE))
       : source;
-    return { name: instance.path + name, stream, span, inCallee: instance.path !== "", generated };
+    return { name: instance.path + name, stream, span, inCallee: instance.path !== "", generated, query };
   }
 
   private expression(instance: Instance, source: Expression): FlatExpression {
@@ -217,10 +252,8 @@ class Flattener {
         return source;
       case "variable":
         return read(required(instance.streams, source.variable));
-      case "when":
-        return this.expression(instance, source.operand);
       case "merge":
-        return this.merge(instance, required(instance.streams, source.selector), source.branches);
+        return this.merge(instance, source, source.branches);
     }
     const { operator, type, span } = source;
     const operands = source.operands.map((operand) => this.expression(instance, operand));
@@ -241,23 +274,27 @@ class Flattener {
   }
 
   /** Splits the cases in halves, so that the depth of the result is logarithmic in their number. */
-  private merge(
-    instance: Instance,
-    selector: Stream,
-    branches: (Expression & { kind: "merge" })["branches"],
-  ): FlatExpression {
-    if (branches.length === 1) return this.expression(instance, branches[0].result);
+  private merge(instance: Instance, source: Merge, branches: Merge["branches"]): FlatExpression {
+    const selector = required(instance.streams, source.selector);
+    const { otherwise } = source;
+    if (branches.length <= 1) {
+      const [only] = branches;
+      const result = this.expression(instance, only?.result ?? otherwise);
+      return only && otherwise
+        ? apply("if", this.selects(selector, only.value), result, this.expression(instance, otherwise))
+        : result;
+    }
     const half = branches.length >> 1;
     const { value } = branches[half - 1];
     const inFirstHalf =
-      half === 1
+      half === 1 && (!otherwise || typeof value === "boolean")
         ? this.selects(selector, value)
         : apply("<=", read(selector), { kind: "constant", value, type: selector.type });
     return apply(
       "if",
       inFirstHalf,
-      this.merge(instance, selector, branches.slice(0, half)),
-      this.merge(instance, selector, branches.slice(half)),
+      this.merge(instance, source, branches.slice(0, half)),
+      this.merge(instance, source, branches.slice(half)),
     );
   }
 }

@@ -10,7 +10,8 @@ import type { Type } from "../base/types";
 export interface Variable {
   readonly name: string;
   readonly type: Type;
-  readonly role: "input" | "output" | "local" | "internal";
+  /** A `control` holds the state of an automaton. */
+  readonly role: "input" | "output" | "local" | "control" | "internal";
   readonly span: Span;
   readonly clock: Clock;
 }
@@ -21,7 +22,10 @@ export interface Sampler {
   readonly value: boolean | number;
 }
 
-/** The samplers that lead from the node's base clock to this one. */
+/**
+ * Ticks where all its samplers hold. Each one's variable is present wherever those before it hold. A variable can be
+ * read wherever it is present, so sampling needs no operator.
+ */
 export type Clock = readonly Sampler[];
 
 /** The lowering names subexpressions to keep every expression this shallow, so that consumers may recurse. */
@@ -37,12 +41,18 @@ export type Expression =
       readonly type: Type;
       readonly span: Span;
     }
-  | { readonly kind: "when"; readonly operand: Expression; readonly sampler: Sampler }
-  | {
-      readonly kind: "merge";
-      readonly selector: Variable;
-      readonly branches: readonly { readonly value: boolean | number; readonly result: Expression }[];
-    };
+  | Merge;
+
+/** Evaluates only the selected branch, which may read what is present only there. */
+export interface Merge {
+  readonly kind: "merge";
+  readonly selector: Variable;
+  /** Numbers come in increasing order. */
+  readonly branches: readonly { readonly value: boolean | number; readonly result: Expression }[];
+  /** A variable or a constant, for the values that have no branch. */
+  readonly otherwise?: Expression;
+  readonly type: Type;
+}
 
 /**
  * A memory is reinitialised before it is read whenever one of its `resets`, which may be on any clock, is present
@@ -74,6 +84,41 @@ export interface Condition {
   readonly span: Span;
   /** Set if a declaration implies it, rather than the model stating it. */
   readonly generated?: true;
+  /** Set if the question is whether something can happen. `variable` is then that it does not. */
+  readonly query?: true;
+}
+
+/** An automaton as the source has it, so that results can be told in its terms. Its logic is in the equations. */
+export interface Automaton<V = Variable> {
+  /** Unique among the node's automata and variables. */
+  readonly name: string;
+  readonly span: Span;
+  /** The position, among the automata, of the one that it is in, and the index of the state. */
+  readonly parent: readonly [automaton: number, state: number] | undefined;
+  /** The index of the state that is selected when a tick begins, of the one that runs, and of the one to select next. */
+  readonly selected: V;
+  readonly active: V;
+  readonly next: V;
+  /** Whether a weak transition restarts the next state. */
+  readonly restarts: V;
+  readonly states: readonly {
+    readonly name: string;
+    readonly path: string;
+    readonly initial: boolean;
+    readonly final: boolean;
+  }[];
+  readonly transitions: readonly Transition<V>[];
+}
+
+export interface Transition<V = Variable> {
+  readonly from: number;
+  readonly to: number;
+  readonly strong: boolean;
+  readonly restart: boolean;
+  /** That of its guard. */
+  readonly span: Span;
+  /** Present only while its state is. */
+  readonly fires: V;
 }
 
 export interface Body {
@@ -83,8 +128,10 @@ export interface Body {
   readonly properties: readonly Condition[];
   /** That the inputs are within their subranges: properties of a call, and given for the main node. */
   readonly inputRanges: readonly Condition[];
-  /** That the `const` inputs keep their values: properties of a call, and assertions of the main node. */
-  readonly constantInputs: readonly Condition[];
+  /** Properties of a call, and assertions of the main node; for one, that the `const` inputs keep their values. */
+  readonly assumptions: readonly Condition[];
+  /** Each comes after the one that it is in. */
+  readonly automata: readonly Automaton[];
 }
 
 export interface Node {
@@ -97,7 +144,24 @@ export interface Node {
 }
 
 export function typeOf(expression: Expression): Type {
-  if (expression.kind === "variable") return expression.variable.type;
-  if (expression.kind === "when") return typeOf(expression.operand);
-  return expression.kind === "merge" ? typeOf(expression.branches[0].result) : expression.type;
+  return expression.kind === "variable" ? expression.variable.type : expression.type;
+}
+
+export function callsOf({ body }: Node): Call[] {
+  return typeof body === "string" ? [] : body.equations.filter((equation) => equation.kind === "call");
+}
+
+export function calleesOf(node: Node): Node[] {
+  return callsOf(node).map(({ callee }) => callee);
+}
+
+/** The variables that an expression reads, once for each occurrence. */
+export function readsOf(expression: Expression): Variable[] {
+  if (expression.kind === "operation") return expression.operands.flatMap(readsOf);
+  if (expression.kind !== "merge") return expression.kind === "variable" ? [expression.variable] : [];
+  const { selector, branches, otherwise } = expression;
+  return [
+    ...branches.flatMap(({ result }) => [selector, ...readsOf(result)]),
+    ...(otherwise ? readsOf(otherwise) : []),
+  ];
 }

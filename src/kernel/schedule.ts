@@ -6,10 +6,12 @@ import { type Choice, type FlatExpression, type FlatNode, needs, type Stream } f
  * Orders the streams of a node. The causality analysis leaves cycles only in a dialect that reads them as
  * constraints: a declared stream on each becomes a choice, with an assertion that it satisfies its equation.
  */
-export function schedule(node: FlatNode): FlatNode {
+export function schedule(node: FlatNode, allowsCycles: boolean): FlatNode {
   const groups = components(node.streams, needs);
-  const cyclic = groups.filter((group) => isCyclic(group, needs)).flatMap(cutsFor);
-  if (cyclic.length > 0) return schedule(constrain(node, cyclic));
+  const knots = groups.filter((group) => isCyclic(group, needs));
+  if (knots.length > 0 && !allowsCycles)
+    throw new Error("the lowering made a cycle that the causality analysis did not see");
+  if (knots.length > 0) return schedule(constrain(node, knots.flatMap(cutsFor)), true);
   const streams = groups.flat();
   for (let index = 0; index < streams.length; index++) streams[index].index = index;
   return { ...node, streams };

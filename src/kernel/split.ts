@@ -64,6 +64,9 @@ export function split(node: FlatNode, properties: readonly FlatCondition[]): Par
       locals: among(locals),
       streams: among(streams),
       assertions,
+      automata: node.automata.map((automaton) =>
+        kept.has(automaton.selected) ? automaton : { ...automaton, states: [] },
+      ),
       properties: members,
     };
     return { node: part, properties: members };

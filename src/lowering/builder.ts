@@ -1,30 +1,39 @@
 import type { Dialect } from "../base/dialect";
 import { cached } from "../base/maps";
-import type { Operator } from "../base/operators";
+import type { Operator, Value } from "../base/operators";
 import type { Span } from "../base/source";
-import { BOOL, formatType, type Type, withoutRanges } from "../base/types";
+import { BOOL, formatType, INT, isScalar, partsOf, type Type, withoutRanges } from "../base/types";
 import { spend } from "../base/work";
 import {
   type Clock,
   DEEPEST_EXPRESSION,
   type Equation,
   type Expression,
+  type Merge,
+  type Sampler,
   typeOf,
   type Variable,
 } from "../kernel/kernel";
+import { operandTypes, standsForReals } from "./literals";
 
 /** Where an expression is computed, and the source text that it comes from. */
 export interface Site {
   readonly clock: Clock;
   readonly span: Span;
+  /** What reinitialises the memories here. */
+  readonly resets?: readonly Variable[];
 }
 
 export function read(variable: Variable): Expression {
   return { kind: "variable", variable };
 }
 
+export function constant(value: Value, type: Type): Expression {
+  return { kind: "constant", value, type };
+}
+
 export function boolean(value: boolean): Expression {
-  return { kind: "constant", value, type: BOOL };
+  return constant(value, BOOL);
 }
 
 /** Collects the equations of one kernel node. */
@@ -43,14 +52,20 @@ export class Builder {
     readonly guard: Variable | undefined,
   ) {}
 
-  fresh(type: Type, { clock, span }: Site): Variable {
-    const variable: Variable = { name: `~${this.locals.length}`, type, role: "internal", span, clock };
+  fresh(type: Type, { clock, span }: Site, control?: string): Variable {
+    const variable: Variable = {
+      name: control ?? `~${this.locals.length}`,
+      type,
+      role: control ? "control" : "internal",
+      span,
+      clock,
+    };
     this.locals.push(variable);
     return variable;
   }
 
   define(target: Variable, value: Expression): Variable {
-    this.equations.push({ kind: "define", target, value });
+    this.equations.push({ kind: "define", target, value: this.as(target.type, value, target) });
     return target;
   }
 
@@ -66,12 +81,68 @@ export class Builder {
     return value.kind === "constant" ? value : read(this.name(value, site));
   }
 
-  apply(operator: Operator, operands: readonly Expression[], type: Type, site: Site): Expression {
+  /** A value as one of `type`, which differs where integer literals stand for reals. */
+  as(type: Type, value: Expression, site: Site): Expression {
+    const own = typeOf(value);
+    if (!this.dialect.polymorphicLiterals || !standsForReals(own, type)) return value;
+    if (value.kind === "constant") return constant(value.value, type);
+    if (isScalar(type)) return this.apply("real", [value], type, site);
+    const whole = this.atom(value, site);
+    return this.apply(
+      "compose",
+      partsOf(own).map((part, i) => this.apply("select", [whole, constant(i, INT)], part, site)),
+      type,
+      site,
+    );
+  }
+
+  apply(operator: Operator, given: readonly Expression[], type: Type, site: Site): Expression {
+    const expected = this.dialect.polymorphicLiterals ? operandTypes(operator, given, type) : undefined;
+    const operands = expected
+      ? given.map((operand, i) => this.as(expected[i] ?? typeOf(operand), operand, site))
+      : given;
     return this.shallow({ kind: "operation", operator, operands, type, span: site.span }, operands, site);
   }
 
-  choose(condition: Expression, a: Expression, b: Expression, site: Site): Expression {
-    return this.apply("if", [condition, a, b], withoutRanges(typeOf(a)), site);
+  choose(condition: Expression, a: Expression, b: Expression, site: Site, type = typeOf(a)): Expression {
+    return this.apply("if", [condition, a, b], withoutRanges(type), site);
+  }
+
+  merge(selector: Variable, given: Merge["branches"], type: Type, site: Site, otherwise?: Expression): Expression {
+    const branches = given.map(({ value, result }) => ({
+      value,
+      result: this.as(type, result, { ...site, clock: [...site.clock, { variable: selector, value }] }),
+    }));
+    const fallback = otherwise && this.as(type, otherwise, site);
+    const rest = fallback && (fallback.kind === "variable" ? fallback : this.atom(fallback, site));
+    return this.shallow(
+      { kind: "merge", selector, branches, otherwise: rest, type: withoutRanges(type) },
+      branches.map(({ result }) => result),
+      site,
+    );
+  }
+
+  /** `value`, which is computed on `clock`, wherever that ticks on the site's clock, and `otherwise` elsewhere. */
+  lift(value: Expression, clock: Clock, otherwise: Expression, site: Site): Expression {
+    const isNew = ({ variable, value: selected }: Sampler): boolean =>
+      !site.clock.some((known) => known.variable === variable && known.value === selected);
+    const extra = clock.filter(isNew);
+    return extra.reduceRight(
+      (result, { variable, value: selected }, i) =>
+        this.merge(
+          variable,
+          [{ value: selected, result }],
+          typeOf(otherwise),
+          { ...site, clock: [...site.clock, ...extra.slice(0, i)] },
+          otherwise,
+        ),
+      value,
+    );
+  }
+
+  /** A variable that resets memories while `flag` holds. A suspended node takes no resets. */
+  resetFlag(flag: Expression, site: Site): Variable {
+    return this.name(this.guard ? this.apply("and", [read(this.guard), flag], BOOL, site) : flag, site);
   }
 
   /** Names `whole` if its `parts` make it too deep. */
@@ -96,10 +167,8 @@ export class Builder {
         return `v${cached(this.identities, value.variable, () => this.identities.size)}`;
       case "operation":
         return `(${value.operator} ${value.operands.map((operand) => this.keyOf(operand)).join(" ")})`;
-      case "when":
-        return this.keyOf(value.operand);
       case "merge":
-        return `(merge ${[read(value.selector), ...value.branches.map(({ result }) => result)].map((part) => this.keyOf(part)).join(" ")})`;
+        return `(merge ${this.keyOf(read(value.selector))} ${value.branches.map((branch) => `${branch.value}:${this.keyOf(branch.result)}`)} ${value.otherwise && this.keyOf(value.otherwise)})`;
     }
   }
 
@@ -107,7 +176,7 @@ export class Builder {
   unguardedFirst(site: Site): Expression {
     const [flag] = this.once("first", site, () => {
       const target = this.fresh(BOOL, site);
-      this.equations.push({ kind: "first", target, resets: [] });
+      this.equations.push({ kind: "first", target, resets: site.resets ?? [] });
       return [target];
     });
     return read(flag);
@@ -116,7 +185,7 @@ export class Builder {
   /** The previous value of `source`, whatever the guard; at first, any value of `type`. */
   unguardedPre(source: Variable, type: Type, site: Site): Expression {
     const target = this.fresh(type, site);
-    this.equations.push({ kind: "pre", target, source, resets: [] });
+    this.equations.push({ kind: "pre", target, source, resets: site.resets ?? [] });
     return read(target);
   }
 
@@ -134,6 +203,13 @@ export class Builder {
       ];
     });
     return read(flag);
+  }
+
+  /** `a -> b`. */
+  arrow(initial: Expression, later: Expression, site: Site, type: Type): Expression {
+    const value = this.choose(this.first(site), initial, later, site, type);
+    // A name stops `pre` from passing through the arrow.
+    return this.dialect.sharedPast ? read(this.name(value, site)) : value;
   }
 
   pre(value: Expression, site: Site): Expression {
@@ -164,8 +240,8 @@ export class Builder {
     return previous;
   }
 
-  private once(key: string, { clock }: Site, make: () => readonly Variable[]): readonly Variable[] {
+  private once(key: string, { clock, resets = [] }: Site, make: () => readonly Variable[]): readonly Variable[] {
     const samplers = clock.map(({ variable, value }) => ` on ${this.keyOf(read(variable))}=${value}`);
-    return cached(this.shared, key + samplers.join(""), make);
+    return cached(this.shared, `${key}${samplers.join("")} ${resets.map((reset) => this.keyOf(read(reset)))}`, make);
   }
 }

@@ -1,6 +1,6 @@
 import type * as checked from "../analysis/checked";
 import type { Dialect } from "../base/dialect";
-import { BOOL, withoutRanges } from "../base/types";
+import { BOOL, type Type, withoutRanges } from "../base/types";
 import type { Clock, Expression, Node, Sampler, Variable } from "../kernel/kernel";
 import { type Builder, read, type Site } from "./builder";
 
@@ -28,19 +28,19 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
   const { span } = site;
 
   const instance = (clock: Clock, guard: Expression | undefined, sampledBy?: Sampler): Expression[] => {
-    const sample = (operand: Expression): Expression =>
-      sampledBy ? { kind: "when", operand: builder.atom(operand, site), sampler: sampledBy } : operand;
     const callee = lookUp(source.callee, guard !== undefined);
-    const args = (guard ? [guard, ...parts.args] : parts.args).map(sample);
+    const args = (guard ? [guard, ...parts.args] : parts.args).map((arg) =>
+      sampledBy ? builder.atom(arg, site) : arg,
+    );
     // An implicit activation leaves the restart condition unsampled, so that a restart during sleep is remembered.
     const reset = (flag: Expression): Variable =>
       source.activation === "always"
-        ? builder.name(flag, parts.restartSite)
-        : builder.name(
-            sample(guard && parts.condition ? builder.apply("and", [parts.condition, flag], BOOL, site) : flag),
-            { clock, span },
-          );
-    const resets = parts.restart ? [reset(parts.restart)] : [];
+        ? builder.resetFlag(flag, parts.restartSite)
+        : builder.name(builder.atom(guard ? builder.apply("and", [guard, flag], BOOL, site) : flag, site), {
+            clock,
+            span,
+          });
+    const resets = [...(site.resets ?? []), ...(parts.restart ? [reset(parts.restart)] : [])];
     const make = (): Variable[] => {
       const targets = callee.outputs.map(({ type }, i) =>
         builder.fresh(type, { clock: sampledBy ? clock : parts.resultClocks[i], span }),
@@ -51,9 +51,9 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
     };
     const key = (): string =>
       [callee.name, args.length, ...[...args, ...resets.map(read)].map((arg) => builder.keyOf(arg))].join(" ");
-    return (!source.callee.body && !source.callee.stateless ? make() : builder.sharing(key, { clock, span }, make)).map(
-      read,
-    );
+    return (
+      source.callee.external && !source.callee.stateless ? make() : builder.sharing(key, { clock, span }, make)
+    ).map(read);
   };
 
   const outerGuard = builder.guard && read(builder.guard);
@@ -63,11 +63,11 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
   const held = (fallback: Expression, result: Variable): Expression => {
     if (source.activation === "default") return fallback;
     const previous = builder.unguardedPre(result, result.type, site);
-    return builder.choose(builder.unguardedFirst(site), fallback, previous, site);
+    return builder.choose(builder.unguardedFirst(site), fallback, previous, site, result.type);
   };
   const completed = (
     results: Expression[],
-    select: (active: Expression, idle: Expression) => Expression,
+    select: (active: Expression, idle: Expression, type: Type) => Expression,
   ): Expression[] => {
     const key = (): string =>
       [
@@ -77,7 +77,7 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
     const make = (): Variable[] =>
       results.map((active, i) => {
         const result = builder.fresh(dialect.sharedPast ? source.types[i] : withoutRanges(source.types[i]), site);
-        return builder.define(result, select(active, held(defaults[i], result)));
+        return builder.define(result, select(active, held(defaults[i], result), result.type));
       });
     return builder.sharing(key, site, make).map(read);
   };
@@ -85,19 +85,21 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
   if (dialect.guardedCondact) {
     const both = outerGuard ? builder.apply("and", [outerGuard, parts.condition], BOOL, site) : parts.condition;
     const guard = builder.atom(both, site);
-    return completed(instance(site.clock, guard), (active, idle) => builder.choose(guard, active, idle, site));
+    return completed(instance(site.clock, guard), (active, idle, type) =>
+      builder.choose(guard, active, idle, site, type),
+    );
   }
   const selector = builder.name(parts.condition, site);
   const running = { variable: selector, value: true };
-  return completed(instance([...site.clock, running], undefined, running), (active, operand) => {
-    const idle: Expression = { kind: "when", operand, sampler: { variable: selector, value: false } };
-    return {
-      kind: "merge",
+  return completed(instance([...site.clock, running], undefined, running), (active, idle, type) =>
+    builder.merge(
       selector,
-      branches: [
+      [
         { value: true, result: active },
         { value: false, result: idle },
       ],
-    };
-  });
+      type,
+      site,
+    ),
+  );
 }

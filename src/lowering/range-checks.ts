@@ -1,15 +1,20 @@
 import type { Rational } from "../base/rational";
-import { BOOL, formatRange, INT, isScalar, partsOf, scalarsOf, type Type } from "../base/types";
+import { BOOL, formatRange, INT, isScalar, isSubrange, partsOf, type Type } from "../base/types";
 import type { Condition, Expression, Variable } from "../kernel/kernel";
 import { type Builder, read, type Site } from "./builder";
+
+function hasSubrange(type: Type): boolean {
+  return isScalar(type)
+    ? isSubrange(type)
+    : type.kind === "array"
+      ? hasSubrange(type.element)
+      : type.parts.some(hasSubrange);
+}
 
 /** The property that a stream stays within the subranges of its type, if it has any. Ranges are never assumed. */
 export function rangeCheck(builder: Builder, value: Variable): Condition[] {
   const { name, type, span } = value;
-  const ranged = scalarsOf(type, name).filter(
-    ({ type }) => type.kind === "int" && (type.low ?? type.high) !== undefined,
-  );
-  if (ranged.length === 0) return [];
+  if (!hasSubrange(type)) return [];
   const site: Site = { clock: value.clock, span };
   const number = (n: Rational): Expression => ({ kind: "constant", value: n, type: INT });
 
@@ -19,7 +24,7 @@ export function rangeCheck(builder: Builder, value: Variable): Condition[] {
         bounds(builder.apply("select", [part, number(i)], inner, site), inner),
       );
     }
-    if (partType.kind !== "int") return [];
+    if (!isSubrange(partType)) return [];
     const { low, high } = partType;
     return [
       ...(low === undefined ? [] : [builder.apply("<=", [number(low), part], BOOL, site)]),

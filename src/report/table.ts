@@ -1,8 +1,8 @@
 import { counted } from "../base/wording";
-import { cellText, type Trace } from "../trace/trace";
+import { cellText, type Trace, type TraceStream } from "../trace/trace";
 import { paint, type Style } from "./style";
 
-const MOST_ROWS = { input: 100, choice: 20, output: 100, local: 20 };
+const MOST_ROWS = { input: 100, choice: 20, state: 20, transition: 20, output: 100, local: 20 };
 const [FIRST_STEPS, LAST_STEPS] = [8, 24];
 
 const widest = (cells: readonly string[]): number => cells.reduce((most, { length }) => Math.max(most, length), 0);
@@ -18,18 +18,30 @@ export function formatSteps({ streams, steps }: Trace, style: Style): string {
   return `${[paint(style, "bold", rows[0]), ...rows.slice(1)].join("\n")}\n`;
 }
 
+/** What one step gives, on a line. */
+export function formatStep({ streams, steps }: Trace, index: number, style: Style): string {
+  const cells = streams.map(({ name, role }) => {
+    const cell = `${name}=${cellText(steps[index], name)}`;
+    return role === "input" ? paint(style, "dim", cell) : cell;
+  });
+  return `${[paint(style, "bold", `${index}:`), ...cells].join(" ")}\n`;
+}
+
 /** A row for each stream, wrapped to the width of the terminal. Values that did not change are dimmed. */
 export function formatCounterexample({ streams, steps }: Trace, style: Style): string {
+  const isWorthARow = ({ name, role }: TraceStream): boolean =>
+    role === "input" || role === "output" || steps.some((step) => Object.hasOwn(step, name));
   const rows = Object.entries(MOST_ROWS).flatMap(([role, most]) =>
-    streams.filter((stream) => stream.role === role).slice(0, most),
+    streams.filter((stream) => stream.role === role && isWorthARow(stream)).slice(0, most),
   );
   const shown = [...steps.keys()].filter((index) => index < FIRST_STEPS || index >= steps.length - LAST_STEPS);
   const labelWidth = widest(["step", ...rows.map(({ name }) => name)]);
+  const roleWidth = widest(["output", ...rows.map(({ role }) => role)]);
   const labels = [
-    `  ${"step".padEnd(labelWidth + 7)}`,
+    `  ${"step".padEnd(labelWidth + roleWidth + 1)}`,
     ...rows.map(
       ({ name, role }, i) =>
-        `  ${paint(style, "dim", (role === rows[i - 1]?.role ? "" : role).padEnd(6))} ${name.padEnd(labelWidth)}`,
+        `  ${paint(style, "dim", (role === rows[i - 1]?.role ? "" : role).padEnd(roleWidth))} ${name.padEnd(labelWidth)}`,
     ),
   ];
 
@@ -38,7 +50,7 @@ export function formatCounterexample({ streams, steps }: Trace, style: Style): s
   for (const index of shown) {
     const cells = [String(index), ...rows.map(({ name }) => cellText(steps[index], name))];
     const width = widest(cells) + 2;
-    if (used + width > Math.max(style.width - labelWidth - 9, 40) || !shown.includes(index - 1)) {
+    if (used + width > Math.max(style.width - labelWidth - roleWidth - 3, 40) || !shown.includes(index - 1)) {
       blocks.push([...labels]);
       used = 0;
     }

@@ -18,23 +18,30 @@ export function formatProperty(event: PropertyEvent, name: string, style: Style)
     `${paint(style, look, event.verdict.padEnd(9))} ${paint(style, "bold", printable(name))}  ${paint(style, "dim", `(${details})`)}\n`;
   const time = `${event.seconds.toFixed(2)} s`;
   switch (event.verdict) {
-    case "valid": {
+    case "valid":
+    case "unreachable": {
       const warning = event.vacuous
         ? `  ${paint(style, "yellow", "vacuous")}: the assertions end every run; see the warning\n`
         : "";
       const invariants = event.invariants?.map((invariant) => `  invariant ${invariant};\n`) ?? [];
       return (
-        heading("green", `${event.engine}, k = ${event.k}, ${event.certified ? "certified, " : ""}${time}`) +
+        heading(
+          event.verdict === "valid" ? "green" : "red",
+          `${event.engine}, k = ${event.k}, ${event.certified ? "certified, " : ""}${time}`,
+        ) +
         warning +
         invariants.join("")
       );
     }
     case "falsified":
-      return `${heading("red", `${event.engine}, ${counted(event.length, "step")}, ${time}`)}${formatCounterexample({ streams: event.streams, steps: event.trace }, style)}\n`;
+    case "reachable":
+      return `${heading(event.verdict === "falsified" ? "red" : "green", `${event.engine}, ${counted(event.length, "step")}, ${time}`)}${formatCounterexample({ streams: event.streams, steps: event.trace }, style)}\n`;
     case "unknown":
       return (
-        heading("yellow", `${REASONS[event.reason]}; holds for ${counted(event.holdsFor, "step")}`) +
-        (event.detail ? `  ${printable(event.detail)}\n` : "")
+        heading(
+          "yellow",
+          `${REASONS[event.reason]}; ${event.query ? "not reached in" : "holds for"} ${counted(event.holdsFor, "step")}`,
+        ) + (event.detail ? `  ${printable(event.detail)}\n` : "")
       );
   }
 }
@@ -49,7 +56,11 @@ export function formatProgress({ node, open, holdsFor, invariants, seconds }: Pr
   return `${node}: ${open} open, holding for ${counted(holdsFor, "step")}, ${counted(invariants, "invariant")}, ${seconds.toFixed(0)} s`;
 }
 
-export function formatSummary({ valid, falsified, unknown }: SummaryEvent, generated: number): string {
+export function formatSummary(
+  { valid, falsified, reachable, unreachable, unknown }: SummaryEvent,
+  generated: number,
+): string {
   const unlisted = generated > 0 ? ` (${generated} of them implied by declarations, such as subranges)` : "";
-  return `${valid} valid${unlisted}, ${falsified} falsified, ${unknown} unknown\n`;
+  const answers = reachable || unreachable ? `${reachable ?? 0} reachable, ${unreachable ?? 0} unreachable, ` : "";
+  return `${valid} valid${unlisted}, ${falsified} falsified, ${answers}${unknown} unknown\n`;
 }

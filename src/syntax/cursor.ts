@@ -4,30 +4,65 @@ import { LIMITS } from "../base/limits";
 import type { Span } from "../base/source";
 import { spend } from "../base/work";
 import type { Token } from "./lexer";
-import type { Name } from "./tree";
+import type { Expression, Name, Statement, TypeExpression } from "./tree";
 
 /** Unwinds the parser to a point where it can go on; the fault has been reported by then. */
 export class SyntaxFault extends Error {}
 
 /** Words that start an expression unless something in scope has them as its name. */
 const PREFIX_WORDS = new Set(
-  "merge current floor activate restart reachable forall exists any choose last match case with".split(" "),
+  `merge current floor activate restart reachable forall exists any choose last match case with await active synchro
+   reverse transpose lnot inlined map fold mapfold mapi foldi mapfoldi mapw foldw mapfoldw mapwi foldwi mapfoldwi red
+   fill fillred boolred`.split(/\s+/),
 );
+
+/** The parts of the grammar that all others recur to. The cursor carries them, so that no two files import each other. */
+export interface Grammar {
+  expression(cursor: Cursor): Expression;
+  type(cursor: Cursor): TypeExpression;
+  /** Gives nothing for a mere annotation. */
+  statement(cursor: Cursor): Statement | undefined;
+}
+
+const BRACKETS: Record<string, number | undefined> = { "(": 1, "'(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1 };
 
 /** The parser's position in a list of tokens. */
 export class Cursor {
   token: Token;
   private index = 0;
+  /** Whether the node that is being read has a `--%MAIN` so far. */
+  markedMain = false;
+  /** The type variables, such as `'T`, that the signature being read has so far. */
+  readonly typeVariables = new Map<string, Name>();
+  /** The files that Heptagon's qualified names refer to. */
+  readonly modules = new Map<string, Name>();
   private depth = 0;
+  private brackets = 0;
+  /** For each word that an enclosing construct is waiting for, the number of brackets that were open at its start. */
+  private readonly awaited = new Map<string, number>();
+  private speculating = 0;
 
   constructor(
     private readonly tokens: readonly Token[],
+    private readonly grammar: Grammar,
     readonly diagnostics: Diagnostics,
     readonly dialect: Dialect,
     /** The prefix words that are names in the current scope. */
     readonly declared: Set<string>,
   ) {
     this.token = tokens[0];
+  }
+
+  expression(): Expression {
+    return this.grammar.expression(this);
+  }
+
+  type(): TypeExpression {
+    return this.grammar.type(this);
+  }
+
+  statement(): Statement | undefined {
+    return this.grammar.statement(this);
   }
 
   peek(distance: number): Token {
@@ -37,6 +72,7 @@ export class Cursor {
   next(): Token {
     spend(8);
     const { token } = this;
+    if (token.kind === "symbol" && token.text.length <= 2) this.brackets += BRACKETS[token.text] ?? 0;
     if (token.kind !== "end") this.token = this.tokens[++this.index];
     return token;
   }
@@ -51,6 +87,72 @@ export class Cursor {
 
   atName(): boolean {
     return this.token.kind === "name";
+  }
+
+  /** Whether the next word is `word`, with a name after it. */
+  atModifier(word: string): boolean {
+    return this.at(word) && this.peek(1).kind === "name";
+  }
+
+  acceptModifier(word: string): boolean {
+    return this.atModifier(word) && this.accept(word);
+  }
+
+  /** Whether `<<` or `>>` starts here. They are two tokens, since `>>` may also close two lists of types. */
+  atDouble(angle: "<" | ">", distance = 0): boolean {
+    const [first, second] = [this.peek(distance), this.peek(distance + 1)];
+    return first.text === angle && second.text[0] === angle && first.end === second.start;
+  }
+
+  /** Takes one `>`, which the lexer may have joined to a `=`. */
+  closeAngle(): void {
+    const { token } = this;
+    if (token.text !== ">=") this.expect(">");
+    else this.token = { ...token, text: "=", start: token.start + 1 };
+  }
+
+  /** Runs `parse` for a construct to which `word` belongs, so that no expression takes it outside brackets of its own. */
+  awaiting<T>(word: string, parse: () => T): T {
+    const outer = this.awaited.get(word);
+    this.awaited.set(word, this.brackets);
+    try {
+      return parse();
+    } finally {
+      this.awaited.set(word, outer ?? Number.NaN);
+    }
+  }
+
+  atAwaited(): boolean {
+    return this.awaited.get(this.token.text) === this.brackets;
+  }
+
+  /** The tokens directly inside the bracket that opens at `distance`, and how far off its closer is. */
+  scanBracket(distance: number): { readonly inside: readonly string[]; readonly closer: number } {
+    const inside: string[] = [];
+    let closer = distance + 1;
+    for (let depth = 1; this.peek(closer).kind !== "end"; closer++) {
+      const { text, kind } = this.peek(closer);
+      if (kind === "symbol") depth += BRACKETS[text] ?? 0;
+      if (depth === 0) break;
+      if (depth === 1) inside.push(text);
+    }
+    return { inside, closer };
+  }
+
+  /** Whether `parse` would succeed and say yes. It takes no token and reports nothing. What can nest must use
+   * `scanBracket` instead, or each level would double the work. */
+  lookAhead(parse: () => boolean): boolean {
+    const { index, token, brackets } = this;
+    this.speculating++;
+    try {
+      return parse();
+    } catch (fault) {
+      if (fault instanceof SyntaxFault) return false;
+      throw fault;
+    } finally {
+      this.speculating--;
+      [this.index, this.token, this.brackets] = [index, token, brackets];
+    }
   }
 
   /** Whether the next word is `word` and is not the name of something. */
@@ -75,6 +177,7 @@ export class Cursor {
   /** Reports a missing `;` where it belongs, and goes on without it if the next token starts a line. */
   semicolon(): void {
     if (this.accept(";") || this.at("tel")) return;
+    if (this.speculating) throw new SyntaxFault();
     const { source, end } = this.tokens[this.index - 1];
     if (!source.text.slice(end, this.token.start).includes("\n")) this.expected("`;`");
     this.diagnostics.error("syntax", "expected `;` here", { source, start: end, end }, { hint: "add the semicolon" });
@@ -86,6 +189,26 @@ export class Cursor {
       this.expected(what, /^[a-z]+$/.test(token.text) ? `\`${token.text}\` is a reserved word` : undefined);
     }
     return { text: token.text, span: this.next() };
+  }
+
+  /** A name, perhaps in a package: `P::x`, or in Heptagon `P.x`. */
+  qualifiedName(what?: string): Name {
+    const first = this.name(what);
+    const { name: dialect } = this.dialect;
+    const separator = dialect === "ept" ? (/^[A-Z]/.test(first.text) ? "." : "") : dialect === "velus" ? "" : "::";
+    if (!separator || !this.atModifier(separator)) return first;
+    if (dialect === "ept") this.modules.set(first.text, first);
+    let { text } = first;
+    while (this.acceptModifier(separator)) text += `::${this.next().text}`;
+    return { text, span: this.since(first.span) };
+  }
+
+  /** `( item, … )`, perhaps empty. */
+  parenthesised<T>(item: () => T): T[] {
+    this.expect("(");
+    const items = this.at(")") ? [] : this.separated(",", item);
+    this.expect(")");
+    return items;
   }
 
   separated<T>(separator: string, item: () => T): T[] {
@@ -127,6 +250,7 @@ export class Cursor {
   }
 
   fail(code: string, message: string, hint?: string): never {
+    if (this.speculating) throw new SyntaxFault();
     this.diagnostics.error(code, message, this.token, hint ? { hint } : {});
     if (this.atEnd()) this.diagnostics.stopOnErrors();
     throw new SyntaxFault();

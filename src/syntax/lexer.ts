@@ -1,4 +1,5 @@
 import { type Diagnostics, errorAt } from "../base/diagnostics";
+import type { Dialect, DialectName } from "../base/dialect";
 import type { Source, Span } from "../base/source";
 import { spend } from "../base/work";
 
@@ -17,16 +18,45 @@ const ANNOTATIONS = new Set(["--%PROPERTY", "--%MAIN", "--%IVC", "--%REALIZABLE"
 
 const SPACE = /[\s\u200b]*/y;
 const WORD = /[A-Za-z_~!][\w~!]*/y;
+/** Where `!=` and `~-` are operators, and where a name may end in primes. */
+const PLAIN_WORD = /[A-Za-z_]\w*/y;
+const PRIMED_WORD = /[A-Za-z_][\w']*/y;
 const NUMBER = /0[xX][\da-fA-F]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y;
 const ANNOTATION = /--[%!][A-Za-z_]+/y;
 const BLOCK_ANNOTATION = /..[%!](?:PROPERTY|MAIN)\b/y;
 const CONTRACT = /..@\s*contract\b/y;
 const STRING = /"[^"\n]*"/y;
-const SYMBOL = /->|=>|<>|<=|>=|:=|::|\.\.|\.%|'\(|[-+*/=<>()[\]{},;:.^#|@&]/y;
+const SYMBOL = /->|=>|<>|<=|>=|!=|:=|::|\.\.|\.%|'\(|[-+*/=<>()[\]{},;:.^#|@&%$'?]/y;
+const SPACED_ANNOTATION = /--! +(?:PROPERTY|MAIN)\b/y;
+const PRAGMA = /#pragma\b[\s\S]*?#end\b/y;
 
-export function tokenize(source: Source, diagnostics: Diagnostics): Token[] {
+/** Tokens that one dialect spells in its own way. */
+const SPELLINGS: Partial<
+  Record<DialectName, { pattern: RegExp; kind: Token["kind"]; meaning: (text: string) => string }>
+> = {
+  // Unary minus has a `~`, and the operators of reals have a point.
+  ept: { pattern: /~-\.?|[-+*/]\.(?!\d)/y, kind: "symbol", meaning: (text) => text.replace(/[~.]/g, "") },
+  lustrec: { pattern: /&&|\|\|/y, kind: "symbol", meaning: (text) => (text === "&&" ? "and" : "or") },
+  velus: { pattern: /'[ -&(-[\]-~]'/y, kind: "int", meaning: (text) => String(text.charCodeAt(1)) },
+};
+
+/** Where the comment that opens at `start` has its closer, or -1. */
+function commentEnd(text: string, start: number, closer: string, nests: boolean): number {
+  if (!nests) return text.indexOf(closer, start + 2);
+  const marks = /\(\*|\*\)/g;
+  marks.lastIndex = start;
+  let depth = 0;
+  for (let mark = marks.exec(text); mark; mark = marks.exec(text)) {
+    depth += mark[0] === closer ? -1 : 1;
+    if (depth === 0) return mark.index;
+  }
+  return -1;
+}
+
+export function tokenize(source: Source, dialect: Dialect, diagnostics: Diagnostics): Token[] {
   const { text } = source;
   const tokens: Token[] = [];
+  const wordPattern = dialect.name === "ept" ? PRIMED_WORD : /^(lus|jkind)$/.test(dialect.name) ? WORD : PLAIN_WORD;
   let at = 0;
   let annotationCloser: string | undefined;
 
@@ -35,8 +65,8 @@ export function tokenize(source: Source, diagnostics: Diagnostics): Token[] {
     pattern.lastIndex = at;
     return pattern.test(text) ? text.slice(at, pattern.lastIndex) : undefined;
   };
-  const emit = (kind: Token["kind"], word: string): void => {
-    tokens.push({ source, start: at, end: at + word.length, kind, text: word });
+  const emit = (kind: Token["kind"], word: string, meaning = word): void => {
+    tokens.push({ source, start: at, end: at + word.length, kind, text: meaning });
     at += word.length;
   };
 
@@ -44,6 +74,11 @@ export function tokenize(source: Source, diagnostics: Diagnostics): Token[] {
     const annotation = match(ANNOTATION);
     if (annotation && ANNOTATIONS.has(annotation)) {
       emit("symbol", annotation);
+      return;
+    }
+    const spaced = dialect.name === "lustrec" && match(SPACED_ANNOTATION);
+    if (spaced) {
+      emit("symbol", spaced, spaced.replaceAll(" ", ""));
       return;
     }
     if (annotation?.[2] === "%") {
@@ -66,13 +101,24 @@ export function tokenize(source: Source, diagnostics: Diagnostics): Token[] {
       const hint = "state assumptions with `assert` and guarantees with `--%PROPERTY` or `check`";
       diagnostics.error("unsupported", "contracts are not supported", here(contract.length), { hint });
     }
-    const end = text.indexOf(closer, at + 2);
+    const end = commentEnd(text, at, closer, closer === "*)" && /^(lustrec|velus|ept)$/.test(dialect.name));
     if (end < 0)
       throw errorAt(here(2), "syntax", "this comment is never closed", { hint: `end it with \`${closer}\`` });
     at = end + 2;
   };
 
   const other = (): void => {
+    const own = SPELLINGS[dialect.name];
+    const spelt = own && match(own.pattern);
+    if (spelt) {
+      emit(own.kind, spelt, own.meaning(spelt));
+      return;
+    }
+    const pragma = dialect.name === "scade" && match(PRAGMA);
+    if (pragma) {
+      at += pragma.length;
+      return;
+    }
     const number = match(NUMBER);
     const word = number ?? match(SYMBOL) ?? match(STRING);
     if (word) {
@@ -92,7 +138,7 @@ export function tokenize(source: Source, diagnostics: Diagnostics): Token[] {
     SPACE.test(text);
     at = SPACE.lastIndex;
     if (at >= text.length) break;
-    const word = match(WORD);
+    const word = match(wordPattern);
     if (word) {
       emit(RESERVED.has(word) ? "symbol" : "name", word);
       continue;

@@ -1,140 +1,123 @@
 import type { Cursor } from "./cursor";
-import { parseExpression } from "./parse-expression";
-import { parseSampler } from "./parse-primary";
-import { parseBody } from "./parse-statement";
-import { parseType } from "./parse-type";
-import type {
-  ConstantDeclaration,
-  Declaration,
-  Include,
-  NodeDeclaration,
-  TypeDeclaration,
-  VariableDeclaration,
-} from "./tree";
+import { atNextDeclaration, atNode, parseNode } from "./parse-node";
+import { parseSumType } from "./parse-type";
+import type { ConstantDeclaration, Declaration, Include, TypeDeclaration } from "./tree";
 
-const AFTER_FAULT = new Set(["node", "function", "type"]);
+const AFTER_FAULT = new Set(["node", "function", "fun", "type"]);
 
 const UNSUPPORTED_DECLARATIONS = new Map([
   ["contract", "contracts"],
   ["con", "contracts"],
-  ["datatype", "algebraic datatypes"],
-  ["package", "packages"],
   ["opaque", "`opaque` nodes"],
   ["transparent", "`transparent` nodes"],
+  ["model", "Lustre v6's models"],
+  ["provides", "Lustre v6's packages"],
+  ["uses", "Lustre v6's packages"],
+  ["body", "Lustre v6's packages"],
+  ["sensor", "sensors"],
+  ["group", "groups"],
+  ["external", "external C functions"],
 ]);
 
-/** Hands over each item as soon as it is parsed, since an included file declares names for the text after it. */
-export function parseDeclarations(cursor: Cursor, take: (item: Declaration | Include) => void): void {
-  while (!cursor.atEnd()) cursor.recovering(AFTER_FAULT, () => parseGroup(cursor).forEach(take));
+/** Reads an included file at once, since it declares names for the text after it. */
+export type Includer = (include: Include) => readonly Declaration[];
+
+export function parseDeclarations(cursor: Cursor, include: Includer, inPackage = false): Declaration[] {
+  const groups: (readonly Declaration[])[] = [];
+  while (inPackage ? !cursor.at("end") : !cursor.atEnd()) {
+    cursor.recovering(AFTER_FAULT, () => groups.push(parseGroup(cursor, include)));
+  }
+  return groups.flat();
 }
 
-function refuseUnsupported(cursor: Cursor): void {
+function parseGroup(cursor: Cursor, include: Includer): readonly Declaration[] {
+  const constants = (): ConstantDeclaration[] => cursor.next() && repeated(cursor, () => parseConstants(cursor));
+  if (atNode(cursor)) return [parseNode(cursor, constants)];
+  if (cursor.at("extern") && /^(const|type)$/.test(cursor.peek(1).text)) cursor.next();
+  if (cursor.at("const")) return constants();
+  if (cursor.accept("type")) return repeated(cursor, () => parseTypeDeclarations(cursor, false));
+  if (cursor.acceptModifier("datatype")) return repeated(cursor, () => parseTypeDeclarations(cursor, true));
+  if (cursor.acceptModifier("clock")) return repeated(cursor, () => [parseClock(cursor)]);
+  if (cursor.acceptModifier("package")) return [cursor.nested(() => parsePackage(cursor, include))];
+  if (cursor.acceptModifier("open")) {
+    const name = cursor.qualifiedName();
+    if (cursor.dialect.name === "ept") cursor.modules.set(name.text, name);
+    cursor.accept(";");
+    return [{ kind: "open", name }];
+  }
+  if (cursor.at("include") || (cursor.at("#") && cursor.peek(1).text === "open")) return include(parseInclude(cursor));
   const unsupported = UNSUPPORTED_DECLARATIONS.get(cursor.token.text);
   if (unsupported) cursor.unsupported(unsupported);
-}
-
-function parseGroup(cursor: Cursor): (Declaration | Include)[] {
-  if (cursor.at("node") || cursor.at("function")) return [parseNode(cursor)];
-  if (cursor.accept("const")) return repeated(cursor, () => parseConstants(cursor));
-  if (cursor.accept("type")) return repeated(cursor, () => parseTypeDeclarations(cursor));
-  if (cursor.accept("include")) {
-    if (cursor.token.kind !== "string") cursor.expected("a file name in double quotes");
-    const span = cursor.next();
-    cursor.accept(";");
-    return [{ kind: "include", path: span.text.slice(1, -1), span }];
-  }
-  refuseUnsupported(cursor);
   const hint = cursor.token.text.startsWith("--") ? "annotations belong between `let` and `tel`" : undefined;
   return cursor.expected("`node`, `function`, `type`, `const` or `include`", hint);
 }
 
-/** Several declarations under one keyword, each ending with `;`. */
+/** `include "file"`, or lustrec's `#open "interface"` and `#open <library>`. */
+function parseInclude(cursor: Cursor): Include {
+  const opens = cursor.accept("#");
+  cursor.next();
+  if (opens && cursor.accept("<")) {
+    const { text, span } = cursor.name("the name of a library");
+    cursor.closeAngle();
+    return { kind: "library", path: text, span };
+  }
+  if (cursor.token.kind !== "string") cursor.expected("a file name in double quotes");
+  const span = cursor.next();
+  cursor.accept(";");
+  return { kind: "include", path: span.text.slice(1, -1) + (opens ? ".lusi" : ""), span };
+}
+
+function parsePackage(cursor: Cursor, include: Includer): Declaration {
+  skipVisibility(cursor);
+  const name = cursor.name();
+  const declarations = parseDeclarations(cursor, include, true);
+  cursor.expect("end");
+  cursor.accept(";");
+  return { kind: "package", name, declarations, library: false };
+}
+
+function skipVisibility(cursor: Cursor): void {
+  for (const word of ["private", "public", "imported"]) cursor.acceptModifier(word);
+}
+
+/** Several declarations under one keyword, each ending with `;` unless another keyword follows. */
 function repeated<T>(cursor: Cursor, parse: () => T[]): T[] {
   const groups: T[][] = [];
   do {
     groups.push(parse());
-    cursor.semicolon();
+    const optional = atNextDeclaration(cursor) && (!cursor.atEnd() || /^(ept|velus)$/.test(cursor.dialect.name));
+    if (!optional) cursor.semicolon();
   } while (cursor.atName() && /^[=:,]$/.test(cursor.peek(1).text));
   return groups.flat();
 }
 
+function parseClock(cursor: Cursor): Declaration {
+  const name = cursor.name("the name of a clock");
+  cursor.declare(name.text);
+  return { kind: "clock", name, value: cursor.expect("=") && cursor.expression() };
+}
+
 function parseConstants(cursor: Cursor): ConstantDeclaration[] {
+  skipVisibility(cursor);
   const names = cursor.separated(",", () => cursor.name("the name of a constant"));
-  const type = cursor.accept(":") ? parseType(cursor) : undefined;
-  const value = (!type || cursor.at("=")) && cursor.expect("=") ? parseExpression(cursor) : undefined;
+  const type = cursor.accept(":") ? cursor.type() : undefined;
+  const value = (!type || cursor.at("=")) && cursor.expect("=") ? cursor.expression() : undefined;
   for (const { text } of names) cursor.declare(text);
   return names.map((name) => ({ kind: "constant", name, type, value }));
 }
 
-function parseTypeDeclarations(cursor: Cursor): TypeDeclaration[] {
+function parseTypeDeclarations(cursor: Cursor, isSum: boolean): TypeDeclaration[] {
+  skipVisibility(cursor);
   const names = cursor.separated(",", () => cursor.name("the name of a type"));
-  if (cursor.at(";")) cursor.unsupported("abstract types", "give the type a definition");
   if (cursor.at("<")) cursor.unsupported("polymorphic types");
+  if (!isSum && !cursor.at("="))
+    return names.map((name) => ({ kind: "type", name, definition: { kind: "abstract", span: name.span } }));
   cursor.expect("=");
-  const definition = parseType(cursor);
-  if (definition.kind === "enum") for (const { text } of definition.constructors) cursor.declare(text);
+  // Where constructors have capitals, one alone is not the name of a type.
+  const capital =
+    /^(ept|velus)$/.test(cursor.dialect.name) && /^[A-Z]/.test(cursor.token.text) && cursor.peek(1).text !== ".";
+  const barred = cursor.at("|") || (cursor.atName() && /^[|(]$/.test(cursor.peek(1).text));
+  const definition = isSum || capital || barred ? parseSumType(cursor) : cursor.type();
+  if (definition.kind === "sum") for (const { name } of definition.constructors) cursor.declare(name.text);
   return names.map((name) => ({ kind: "type", name, definition }));
-}
-
-function parseVariables(cursor: Cursor): VariableDeclaration[] {
-  const constant = cursor.accept("const");
-  if (cursor.at("clock") && cursor.peek(1).kind === "name") cursor.next();
-  const names = cursor.separated(",", () => cursor.name("a variable name"));
-  cursor.expect(":");
-  const type = parseType(cursor);
-  if (cursor.at("|")) cursor.unsupported("refinement types");
-  const sampler = /^when(n?ot)?$/.test(cursor.token.text) ? parseSampler(cursor) : undefined;
-  return names.map((name) => ({ name, type, sampler, constant }));
-}
-
-function parseParameters(cursor: Cursor): VariableDeclaration[] {
-  const groups: VariableDeclaration[][] = [];
-  cursor.expect("(");
-  while (!cursor.at(")")) {
-    groups.push(parseVariables(cursor));
-    if (!cursor.accept(";") && !cursor.accept(",")) break;
-  }
-  cursor.expect(")");
-  return groups.flat();
-}
-
-function parseNode(cursor: Cursor): NodeDeclaration {
-  const stateless = cursor.next().text === "function";
-  const imported = cursor.peek(1).kind === "name" && cursor.accept("imported");
-  if (cursor.at("rec") && cursor.peek(1).kind === "name") cursor.unsupported("recursive functions");
-  const name = cursor.name("the name of the node");
-  if (cursor.at("<")) cursor.unsupported("type and static parameters");
-  const inputs = parseParameters(cursor);
-  cursor.expect("returns");
-  const outputs = parseParameters(cursor);
-  cursor.accept(";");
-  if (cursor.at("con")) refuseUnsupported(cursor);
-  const header = { kind: "node", name, stateless, inputs, outputs } as const;
-  if (imported || (stateless && !/^(var|let)$/.test(cursor.token.text) && !atLocalConstants(cursor))) {
-    return { ...header, markedMain: false, locals: [], constants: [], body: undefined };
-  }
-
-  const outer = new Set(cursor.declared);
-  let locals: VariableDeclaration[] = [];
-  let constants: ConstantDeclaration[] = [];
-  for (;;) {
-    if (cursor.accept("var")) locals = locals.concat(repeated(cursor, () => parseVariables(cursor)));
-    else if (cursor.accept("const")) constants = constants.concat(repeated(cursor, () => parseConstants(cursor)));
-    else break;
-  }
-  for (const variable of [...inputs, ...outputs, ...locals]) cursor.declare(variable.name.text);
-  try {
-    const { statements, markedMain } = parseBody(cursor);
-    return { ...header, markedMain, locals, constants, body: statements };
-  } finally {
-    for (const word of cursor.declared) if (!outer.has(word)) cursor.declared.delete(word);
-  }
-}
-
-/** After a function's header, `const` starts either its own constants or, if it has no body, global ones. */
-function atLocalConstants(cursor: Cursor): boolean {
-  if (!cursor.at("const")) return false;
-  let distance = 1;
-  while (!/^(let|var|node|function|type|)$/.test(cursor.peek(distance).text)) distance++;
-  return /^(let|var)$/.test(cursor.peek(distance).text);
 }

@@ -1,28 +1,20 @@
 import { LIMITS } from "../base/limits";
 import { joinSpans, type Span } from "../base/source";
 import type { Cursor } from "./cursor";
-import { parsePrimary, parseSampler, parseSuffixes } from "./parse-primary";
+import { parseWith } from "./parse-access";
+import { atWhen, parseClockAnnotation, parseSampler } from "./parse-clock";
+import { atSpecialCall } from "./parse-operator";
+import { parseOperand } from "./parse-primary";
+import {
+  ADDITIVE,
+  binaryOperator,
+  ELSE,
+  isRightAssociative,
+  PREFIX,
+  type Precedences,
+  precedencesOf,
+} from "./precedence";
 import type { BinaryOperator, Expression, UnaryOperator } from "./tree";
-
-const ELSE = 1;
-const ADDITIVE = 7;
-const PREFIX = 10;
-
-/** From the loosest to the tightest; `when` is looser than all. */
-const PRECEDENCE = new Map<string, number>(
-  Object.entries({
-    2: "->",
-    3: "=>",
-    4: "or xor",
-    5: "and",
-    6: "= <> < <= > >=",
-    [ADDITIVE]: "+ -",
-    8: "* / div mod",
-    9: "fby",
-    11: "^",
-  }).flatMap(([level, operators]) => operators.split(" ").map((operator) => [operator, Number(level)] as const)),
-);
-const RIGHT_ASSOCIATIVE = new Set(["->", "=>", "fby"]);
 
 /** Something begun and not yet complete. Those of precedence 0 are brackets, which only their closer ends. */
 type Pending = { readonly precedence: number; readonly start: Span; readonly operands: Expression[] } & (
@@ -42,32 +34,56 @@ export function parseExpression(cursor: Cursor): Expression {
 class ExpressionParser {
   private readonly pending: Pending[] = [];
 
-  constructor(private readonly cursor: Cursor) {}
+  private readonly levels: Precedences;
+
+  constructor(private readonly cursor: Cursor) {
+    this.levels = precedencesOf(cursor.dialect.name);
+  }
 
   parse(): Expression {
-    const { cursor, pending } = this;
+    const { cursor, pending, levels } = this;
     let current = this.operand();
     for (;;) {
       const { text } = cursor.token;
-      const precedence = PRECEDENCE.get(text);
-      if (precedence !== undefined) {
-        const left = this.reduce(current, RIGHT_ASSOCIATIVE.has(text) ? precedence + 1 : precedence);
+      const precedence = levels.binary.get(text);
+      if (precedence !== undefined && !this.atCloser(text)) {
+        const left = this.reduce(current, isRightAssociative(text) ? precedence + 1 : precedence);
         this.warnOfFby(left, current, precedence);
-        this.push({ kind: "binary", operator: text as BinaryOperator, precedence, start: left.span, operands: [left] });
+        this.push({ kind: "binary", operator: binaryOperator(text), precedence, start: left.span, operands: [left] });
         current = this.operand();
-        continue;
+      } else if (atWhen(cursor) && !cursor.atAwaited()) {
+        const operands = [this.reduce(current, levels.when)];
+        current = { kind: "when", sampler: parseSampler(cursor), span: cursor.since(operands[0].span), operands };
+      } else {
+        current = this.reduce(current, ELSE);
+        const bracket = pending.pop();
+        if (!bracket) return current;
+        bracket.operands.push(bracket.kind === "(" ? this.qualified(current) : current);
+        current = this.continueBracket(bracket);
       }
-      current = this.reduce(current, ELSE);
-      if (text === "when" || text === "whenot" || text === "whennot") {
-        const sampler = parseSampler(cursor);
-        current = { kind: "when", sampler, span: cursor.since(current.span), operands: [current] };
-        continue;
-      }
-      const bracket = pending.pop();
-      if (!bracket) return current;
-      bracket.operands.push(current);
-      current = this.continueBracket(bracket);
     }
+  }
+
+  /** Whether what looks like an operator belongs to something around the expression. */
+  private atCloser(text: string): boolean {
+    const { cursor } = this;
+    if (text === "fby" && cursor.dialect.name === "scade")
+      cursor.expected("an operator", "Scade writes a delay as `fby(x; 1; first)`");
+    return text === ">"
+      ? cursor.atDouble(">")
+      : text === "<"
+        ? cursor.peek(1).text === "]"
+        : text === "|" && cursor.atAwaited();
+  }
+
+  /** What may follow an expression inside parentheses: an update, a cast or a clock. */
+  private qualified(operand: Expression): Expression {
+    const { cursor } = this;
+    if (cursor.at("with")) return parseWith(cursor, operand);
+    if (cursor.accept(":"))
+      return { kind: "cast", type: cursor.type(), span: cursor.since(operand.span), operands: [operand] };
+    const clock = cursor.at("::") && parseClockAnnotation(cursor);
+    return clock ? { kind: "annotated", clock, span: cursor.since(operand.span), operands: [operand] } : operand;
   }
 
   private continueBracket(bracket: Pending): Expression {
@@ -76,8 +92,7 @@ class ExpressionParser {
     if (kind === "(" && !cursor.at(",")) {
       cursor.expect(")");
       const span = cursor.since(start);
-      const inner: Expression = operands.length === 1 ? { ...operands[0], span } : { kind: "list", span, operands };
-      return parseSuffixes(cursor, inner, parseExpression);
+      return parseOperand(cursor, operands.length === 1 ? { ...operands[0], span } : { kind: "list", span, operands });
     }
     if (kind === "(") this.push(bracket);
     else if (kind === "if") this.push({ kind: "then", precedence: 0, start, operands }, "then");
@@ -98,11 +113,11 @@ class ExpressionParser {
       const start = cursor.token;
       const operator = this.prefixOperator();
       if (operator) {
-        const precedence = operator === "negate" && !cursor.dialect.tightMinus ? ADDITIVE : PREFIX;
+        const precedence = operator === "negate" ? this.levels.minus : operator === "not" ? this.levels.not : PREFIX;
         this.push({ kind: "unary", operator, precedence, start, operands: [] });
-      } else if (start.text === "if" || (start.text === "(" && !this.atSpecialParenthesis())) {
+      } else if (start.text === "if" || (start.text === "(" && cursor.peek(1).text !== ")" && !atSpecialCall(cursor))) {
         this.push({ kind: start.text, precedence: 0, start, operands: [] });
-      } else return parseSuffixes(cursor, parsePrimary(cursor, parseExpression), parseExpression);
+      } else return parseOperand(cursor);
     }
   }
 
@@ -112,13 +127,7 @@ class ExpressionParser {
     if (text === "not" || text === "pre" || text === "real") return text;
     if (text === "-") return "negate";
     if (text === "int" || (cursor.atKeyword("floor") && cursor.peek(1).text === "(")) return "floor";
-    return cursor.atKeyword("current") ? "current" : undefined;
-  }
-
-  /** `()`, `(activate f …` and `(restart f …`. */
-  private atSpecialParenthesis(): boolean {
-    const { text } = this.cursor.peek(1);
-    return text === ")" || ((text === "activate" || text === "restart") && !this.cursor.declared.has(text));
+    return (text === "current" || text === "reverse" || text === "lnot") && cursor.atKeyword(text) ? text : undefined;
   }
 
   /** Completes the pending operators that bind at least as tightly as `precedence`. */

@@ -1,238 +1,218 @@
 import { LIMITS } from "../base/limits";
 import { parseNumber } from "../base/numerals";
-import type { Span } from "../base/source";
+import { NONE, nameExpression } from "./build";
 import type { Cursor } from "./cursor";
-import type { Activation, Expression, Name, Sampler } from "./tree";
-
-/** The parser of whole expressions, passed in so that the two files do not import each other. */
-type Inner = (cursor: Cursor) => Expression;
-
-const NONE: readonly Expression[] = [];
+import { parseSuffixes, parseWith } from "./parse-access";
+import { parseMerge } from "./parse-clock";
+import { atSpecialCall, parseCall, parseNamed, parseSpecialCall } from "./parse-operator";
+import type { Expression, Name, Pattern } from "./tree";
 
 const UNSUPPORTED_PREFIXES = new Map([
   ["forall", "quantifiers"],
   ["exists", "quantifiers"],
   ["any", "`any` expressions"],
   ["choose", "`choose` expressions"],
-  ["last", "`last` expressions"],
-  ["match", "`match` expressions"],
-  ["case", "`case` expressions"],
-  ["with", "static `with` conditions"],
 ]);
 
-/** Parses an operand that no operator splits: a name, literal, call or bracketed form. */
-export function parsePrimary(cursor: Cursor, inner: Inner): Expression {
+/** Parses an operand that no operator splits, with its suffixes. */
+export function parseOperand(cursor: Cursor, base = parsePrimary(cursor)): Expression {
+  return parseSuffixes(cursor, base, () => parsePrimary(cursor));
+}
+
+/** Parses a name, a literal, a call or a bracketed form. */
+export function parsePrimary(cursor: Cursor): Expression {
   const { token } = cursor;
-  if (token.kind === "name") return parseNamed(cursor, inner);
-  if (token.kind === "int" || token.kind === "real") {
-    const value =
-      parseNumber(token.text) ?? cursor.fail("limit", `a number may have at most ${LIMITS.literalDigits} digits`);
-    return { kind: token.kind, value, span: cursor.next(), operands: NONE };
-  }
-  const bracketed = (kind: "array" | "tuple" | "atMostOne", closer: string): Expression => {
-    cursor.next();
-    if (kind === "atMostOne") cursor.expect("(");
-    const operands = cursor.separated(",", () => inner(cursor));
-    cursor.expect(closer);
-    return { kind, span: cursor.since(token), operands };
-  };
+  if (token.kind === "name") return parseWord(cursor);
+  if (token.kind === "int" || token.kind === "real") return parseLiteral(cursor, token.kind);
   switch (token.text) {
     case "true":
     case "false":
       return { kind: "boolean", value: token.text === "true", span: cursor.next(), operands: NONE };
     case "[":
-      return bracketed("array", "]");
+      return parseBracketed(cursor, "array", "]");
     case "'(":
-      return bracketed("tuple", ")");
+      return parseBracketed(cursor, "tuple", ")");
     case "{":
-      return bracketed("tuple", "}");
+      return atFields(cursor) ? parseRecord(cursor, undefined) : parseBracketed(cursor, "tuple", "}");
     case "#":
-      return bracketed("atMostOne", ")");
-    case "condact":
-      return parseCondact(cursor, inner);
-    case "(":
-      return cursor.peek(1).text === ")" ? list(parseArguments(cursor, inner), token) : parseActivated(cursor, inner);
-    default:
-      return cursor.expected("an expression");
+      cursor.next();
+      return {
+        kind: "atMostOne",
+        operands: cursor.parenthesised(() => cursor.expression()),
+        span: cursor.since(token),
+      };
+    case "'":
+    case "?":
+      cursor.next();
+      return { kind: "presence", variable: cursor.name("a signal"), span: cursor.since(token), operands: NONE };
   }
+  if (atSpecialCall(cursor)) return parseSpecialCall(cursor);
+  if (!cursor.at("(")) return cursor.expected("an expression");
+  const operands = cursor.parenthesised(() => cursor.expression());
+  return operands.length === 1 ? operands[0] : { kind: "list", span: cursor.since(token), operands };
 }
 
-function parseNamed(cursor: Cursor, inner: Inner): Expression {
-  const { text } = cursor.token;
-  if (cursor.atKeyword("merge")) return parseMerge(cursor, inner);
-  const follower = cursor.peek(1);
-  const unsupported = UNSUPPORTED_PREFIXES.get(text);
-  if (unsupported && cursor.atKeyword(text) && (follower.kind === "name" || /^[({]$/.test(follower.text))) {
-    cursor.unsupported(unsupported);
-  }
-  const name = cursor.name();
-  if (cursor.at("(")) return call(cursor, name.span, { callee: name }, parseArguments(cursor, inner));
-  if (cursor.at("{") && cursor.peek(2).text === "=") return parseRecord(cursor, name, inner);
-  return { kind: "name", name: text, span: name.span, operands: NONE };
+/** The types that the suffixes of literals give, as in C and Scade. */
+function suffixType(suffix: string): string | undefined {
+  const scade = /^_(u?)([if])(\d+)$/.exec(suffix);
+  if (scade) return `${scade[1]}${scade[2] === "i" ? "int" : "float"}${scade[3]}`;
+  return /^(u?l{0,2}|l{1,2}u)$/i.test(suffix)
+    ? `${/u/i.test(suffix) ? "u" : ""}int${/ll/i.test(suffix) ? 64 : 32}`
+    : undefined;
 }
 
-function parseRecord(cursor: Cursor, type: Name, inner: Inner): Expression {
+function parseLiteral(cursor: Cursor, kind: "int" | "real"): Expression {
+  const value =
+    parseNumber(cursor.token.text) ?? cursor.fail("limit", `a number may have at most ${LIMITS.literalDigits} digits`);
+  const literal: Expression = { kind, value, span: cursor.next(), operands: NONE };
+  const name = cursor.atName() && cursor.token.start === literal.span.end && suffixType(cursor.token.text);
+  if (!name) return literal;
+  return {
+    kind: "cast",
+    type: { kind: "named", name, span: cursor.next() },
+    span: cursor.since(literal.span),
+    operands: [literal],
+  };
+}
+
+function parseBracketed(cursor: Cursor, kind: "array" | "tuple", closer: string): Expression {
+  const start = cursor.next();
+  const operands = cursor.separated(",", () => cursor.expression());
+  const updated = operands.length === 1 && cursor.at("with") ? parseWith(cursor, operands[0]) : undefined;
+  cursor.expect(closer);
+  return updated ?? { kind, span: cursor.since(start), operands };
+}
+
+/** Whether a record without a type starts here. Where `{x = 1}` could be a tuple, it needs a `;` or a `:` to be one. */
+function atFields(cursor: Cursor): boolean {
+  if (cursor.peek(1).kind !== "name") return false;
+  const { text } = cursor.peek(2);
+  if (text !== "=" || cursor.dialect.name === "ept") return text === ":" || text === "=";
+  return cursor.scanBracket(0).inside.includes(";");
+}
+
+function parseRecord(cursor: Cursor, type: Name | undefined): Expression {
+  const start = type?.span ?? cursor.token;
   const fields: Name[] = [];
   const operands: Expression[] = [];
   cursor.expect("{");
+  if (cursor.peek(1).text === "with") {
+    const updated = parseWith(cursor, nameExpression(cursor.name()));
+    cursor.expect("}");
+    return updated;
+  }
   do {
     fields.push(cursor.name("a field name"));
-    cursor.expect("=");
-    operands.push(inner(cursor));
+    if (!cursor.accept(":")) cursor.expect("=");
+    operands.push(cursor.expression());
   } while ((cursor.accept(";") || cursor.accept(",")) && !cursor.at("}"));
   cursor.expect("}");
-  return { kind: "record", type, fields, span: cursor.since(type.span), operands };
+  return { kind: "record", type, fields, span: cursor.since(start), operands };
 }
 
-/** Field and element accesses and updates. */
-export function parseSuffixes(cursor: Cursor, base: Expression, inner: Inner): Expression {
-  let whole = base;
-  for (;;) {
-    const { span } = whole;
-    if (cursor.at(".") && cursor.peek(1).kind === "name") {
-      cursor.next();
-      whole = { kind: "field", field: cursor.name(), span: cursor.since(span), operands: [whole] };
-    } else if (cursor.accept(".%")) {
-      const operands = [whole, parsePrimary(cursor, inner)];
-      whole = { kind: "index", span: cursor.since(span), operands };
-    } else if (cursor.at("{") || (cursor.at("[") && cursor.peek(1).kind === "name" && cursor.peek(2).text === ":=")) {
-      const braced = cursor.next().text === "{";
-      const field = cursor.name("a field name");
-      cursor.expect(":=");
-      const operands = [whole, inner(cursor)];
-      cursor.expect(braced ? "}" : "]");
-      whole = { kind: braced ? "updateField" : "updateNamed", field, span: cursor.since(span), operands };
-    } else if (cursor.accept("[")) {
-      const operands = [whole, inner(cursor)];
-      if (cursor.at("..")) cursor.unsupported("array slices");
-      if (cursor.accept(":=")) operands.push(inner(cursor));
-      cursor.expect("]");
-      whole = { kind: operands.length === 2 ? "index" : "update", span: cursor.since(span), operands };
-    } else return whole;
+function parseWord(cursor: Cursor): Expression {
+  const keyworded = parseKeyworded(cursor);
+  if (keyworded) return keyworded;
+  if (atSpecialCall(cursor)) return parseSpecialCall(cursor);
+  const name = cursor.qualifiedName();
+  if (cursor.at("(") || cursor.atDouble("<") || (cursor.at("@") && cursor.peek(1).text === "<")) {
+    return parseCall(cursor, { callee: parseNamed(cursor, name) });
+  }
+  if (cursor.at("{") && /^(=|with)$/.test(cursor.peek(2).text)) return parseRecord(cursor, name);
+  return nameExpression(name);
+}
+
+const KEYWORDS = new Set(["merge", "last", "active", "fby", "transpose", "with", "match", "case", "await", "inlined"]);
+
+/** A form that starts with a word, unless that word is a name here. */
+function parseKeyworded(cursor: Cursor): Expression | undefined {
+  const start = cursor.token;
+  const { text } = start;
+  if (!(KEYWORDS.has(text) || UNSUPPORTED_PREFIXES.has(text)) || !cursor.atKeyword(text)) return undefined;
+  const follower = cursor.peek(1);
+  if (follower.kind === "symbol" && !/^([({[?'-]|'\(|not|pre|true|false|if)$/.test(follower.text)) return undefined;
+  if (text === "merge") return parseMerge(cursor, () => parsePrimary(cursor));
+  const unsupported = UNSUPPORTED_PREFIXES.get(text);
+  if (unsupported) cursor.unsupported(unsupported);
+  if (text === "fby" && !(follower.text === "(" && cursor.scanBracket(1).inside.includes(";"))) {
+    return undefined;
+  }
+  cursor.next();
+  switch (text) {
+    case "inlined":
+      return parsePrimary(cursor);
+    case "last": {
+      const enclosed = cursor.accept("(");
+      cursor.accept("'");
+      const variable = cursor.name("a variable name");
+      if (enclosed) cursor.expect(")", "`last` applies to a variable");
+      return { kind: "last", variable, span: cursor.since(start), operands: NONE };
+    }
+    case "active": {
+      cursor.expect("(");
+      const path = cursor.separated(".", () => cursor.name("the name of a state"));
+      cursor.expect(")");
+      return { kind: "active", path, span: cursor.since(start), operands: NONE };
+    }
+    case "fby":
+    case "transpose": {
+      cursor.expect("(");
+      const operands = [";", ";", ")"].map((closer) => {
+        const parts = cursor.separated(",", () => cursor.expression());
+        cursor.expect(closer);
+        return parts.length === 1 ? parts[0] : ({ kind: "list", span: parts[0].span, operands: parts } as const);
+      });
+      return { kind: text === "fby" ? "delay" : "transpose", span: cursor.since(start), operands };
+    }
+    case "with": {
+      const operands = [cursor.expression()];
+      const branches = [
+        cursor.expect("then") && cursor.expression(),
+        cursor.expect("else") && cursor.expression(),
+      ] as const;
+      return { kind: "with", branches, span: cursor.since(start), operands };
+    }
+    case "await": {
+      const guard = cursor.expression();
+      cursor.expect("do");
+      return { kind: "await", guard, value: cursor.expression(), span: cursor.since(start), operands: NONE };
+    }
+    default:
+      return parseMatch(cursor, start.text === "match", start);
   }
 }
 
-function parseLabel(cursor: Cursor): Name {
-  const { token } = cursor;
-  return cursor.accept("true") || cursor.accept("false") ? { text: token.text, span: token } : cursor.name();
+/** Alternatives, as in `A | B`. */
+export function parsePattern(cursor: Cursor): Pattern {
+  const start = cursor.token;
+  const [first, ...others] = cursor.awaiting("|", () => cursor.separated("|", () => cursor.expression()));
+  return others.reduce(
+    (left, right) => ({ kind: "binary", operator: "|", span: cursor.since(start), operands: [left, right] }),
+    first,
+  );
 }
 
-/** Parses from `when`, `whenot` or `whennot` on. */
-export function parseSampler(cursor: Cursor): Sampler {
-  const keyword = cursor.next();
-  const parenthesised = cursor.accept("(");
-  const negated = keyword.text !== "when" || cursor.accept("not");
-  let label: Name = { text: String(!negated), span: keyword };
-  if (!negated && cursor.peek(1).text === "(") label = parseLabel(cursor);
-  const enclosed = cursor.accept("(");
-  const variable = cursor.name("the name of a clock variable");
-  const hint = "a clock is one variable: give the condition a name";
-  if (enclosed) cursor.expect(")", hint);
-  if (parenthesised) cursor.expect(")", hint);
-  return { variable, label };
-}
-
-/** `merge(c; a; b)`, `merge c (A -> a) (B -> b)` or `merge c a b`. */
-function parseMerge(cursor: Cursor, inner: Inner): Expression {
-  const start = cursor.next();
-  const enclosed = cursor.accept("(");
-  const selector = cursor.name("the name of a clock variable");
-  const operands: Expression[] = [];
-  const labels: Name[] = [];
-  if (enclosed) {
-    while (cursor.accept(";")) operands.push(inner(cursor));
-    cursor.expect(")");
-  } else if (cursor.at("(") && /^[-=]>$/.test(cursor.peek(2).text) && cursor.peek(1).kind !== "int") {
+/** `match e with | p : a end`, `case e of | p : a` or `case e of (p => a)`, after the first word. */
+function parseMatch(cursor: Cursor, closed: boolean, start: Name["span"]): Expression {
+  const operands = [cursor.expression()];
+  const patterns: Pattern[] = [];
+  const results: Expression[] = [];
+  cursor.expect(closed ? "with" : "of");
+  if (!closed && cursor.at("(")) {
     while (cursor.accept("(")) {
-      labels.push(parseLabel(cursor));
-      if (!cursor.accept("=>")) cursor.expect("->");
-      operands.push(inner(cursor));
+      patterns.push(parsePrimary(cursor));
+      if (!cursor.accept("->")) cursor.expect("=>");
+      results.push(cursor.expression());
       cursor.expect(")");
     }
-  } else operands.push(parseBranch(cursor, inner), parseBranch(cursor, inner));
-  return { kind: "merge", selector, labels: labels.length ? labels : undefined, span: cursor.since(start), operands };
-}
-
-function parseBranch(cursor: Cursor, inner: Inner): Expression {
-  const { token } = cursor;
-  if (cursor.at("(")) return list(parseArguments(cursor, inner), token);
-  if (token.kind === "name") return { kind: "name", name: token.text, span: cursor.next(), operands: NONE };
-  return parsePrimary(cursor, inner);
-}
-
-interface CallHead {
-  readonly callee: Name;
-  readonly activation?: Activation;
-  readonly restart?: Expression;
-  readonly condition?: Expression;
-  readonly defaults?: readonly Expression[];
-}
-
-function list(operands: readonly Expression[], fallback: Span): Expression {
-  return operands.length === 1 ? operands[0] : { kind: "list", span: operands[0]?.span ?? fallback, operands };
-}
-
-function call(cursor: Cursor, start: Span, head: CallHead, args: readonly Expression[]): Expression {
-  const { callee, activation = "always", restart, condition, defaults = NONE } = head;
-  const span = cursor.since(start);
-  const groups = [args, restart ? [restart] : NONE, condition ? [condition] : NONE, defaults];
-  const operands = groups.map((group): Expression => ({ kind: "list", span, operands: group }));
-  return { kind: "call", callee, activation, span, operands };
-}
-
-function parseArguments(cursor: Cursor, inner: Inner): Expression[] {
-  cursor.expect("(");
-  const args = cursor.at(")") ? [] : cursor.separated(",", () => inner(cursor));
-  cursor.expect(")");
-  return args;
-}
-
-/** `condact(c, f(args), defaults)`, or with a restart condition after `c`. */
-function parseCondact(cursor: Cursor, inner: Inner): Expression {
-  const start = cursor.next();
-  cursor.expect("(");
-  const condition = inner(cursor);
-  cursor.expect(",");
-  const restarted = cursor.at("(");
-  const head = restarted ? parseHead(cursor, inner) : { callee: cursor.name("a node call") };
-  if (head.activation) cursor.fail("syntax", "`condact` already says when the node runs", "remove `activate`");
-  const args = parseArguments(cursor, inner);
-  const defaults = cursor.accept(",") ? cursor.separated(",", () => inner(cursor)) : NONE;
-  cursor.expect(")");
-  return call(cursor, start, { ...head, activation: "hold", condition, defaults }, args);
-}
-
-function parseActivated(cursor: Cursor, inner: Inner): Expression {
-  const start = cursor.token;
-  const head = parseHead(cursor, inner);
-  return call(cursor, start, head, parseArguments(cursor, inner));
-}
-
-/** `(restart f every r)` or `(activate f every c …)`. */
-function parseHead(cursor: Cursor, inner: Inner): CallHead {
-  cursor.expect("(");
-  const head = cursor.accept("restart") ? parseRestart(cursor, inner) : parseActivate(cursor, inner);
-  cursor.expect(")");
-  return head;
-}
-
-function parseRestart(cursor: Cursor, inner: Inner): CallHead {
-  const callee = cursor.name("a node name");
-  cursor.expect("every");
-  return { callee, restart: inner(cursor) };
-}
-
-function parseActivate(cursor: Cursor, inner: Inner): CallHead {
-  cursor.expect("activate");
-  const restarted = cursor.accept("(") && cursor.expect("restart");
-  const head = restarted ? parseRestart(cursor, inner) : { callee: cursor.name("a node name") };
-  if (restarted) cursor.expect(")");
-  cursor.expect("every");
-  const condition = inner(cursor);
-  const restart = !restarted && cursor.accept("restart") && cursor.expect("every") ? inner(cursor) : head.restart;
-  const held = cursor.accept("initial");
-  if (!held && !cursor.at("default")) return { ...head, restart, condition, activation: "sampled" };
-  cursor.expect("default");
-  const defaults = cursor.separated(",", () => inner(cursor));
-  return { ...head, restart, condition, defaults, activation: held ? "hold" : "default" };
+  } else {
+    cursor.accept("|");
+    do {
+      patterns.push(parsePattern(cursor));
+      cursor.expect(":");
+      results.push(cursor.awaiting("|", () => cursor.expression()));
+    } while (cursor.accept("|"));
+    if (closed) cursor.expect("end");
+  }
+  return { kind: "match", patterns, results, span: cursor.since(start), operands };
 }

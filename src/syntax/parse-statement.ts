@@ -1,129 +1,150 @@
 import { spanText } from "../base/source";
+import { NONE, nameExpression } from "./build";
 import type { Cursor } from "./cursor";
-import { parseExpression } from "./parse-expression";
+import { atAutomaton, parseAutomaton } from "./parse-automaton";
+import { atEquation, endStatement } from "./parse-block";
+import { parseActivate, parseDo, parseFrame, parseGuarded, parseIf, parseReset, parseSwitch } from "./parse-control";
+import { parseOperand } from "./parse-primary";
 import type { Expression, Statement } from "./tree";
 
 const AFTER_FAULT = new Set([";", "tel", "node", "function"]);
+const AFTER_FAULTY_BLOCK = new Set(["node", "function", "fun"]);
 
-const UNSUPPORTED_STATEMENTS = new Map([
-  ["automaton", "automata"],
-  ["frame", "`frame` blocks"],
-  ["when", "`when` blocks"],
-  ["cond", "`cond` blocks"],
-  ["switch", "`switch` blocks"],
-  ["present", "`present` blocks"],
-  ["activate", "`activate` blocks"],
-  ["reset", "`reset` blocks"],
-  ["emit", "signals"],
-]);
+const BLOCKS = new Map<string, (cursor: Cursor) => Statement>(
+  Object.entries({
+    if: parseIf,
+    when: parseIf,
+    do: parseDo,
+    var: parseDo,
+    sig: parseDo,
+    reset: parseReset,
+    switch: parseSwitch,
+    present: parseGuarded,
+    cond: parseGuarded,
+    activate: parseActivate,
+    frame: parseFrame,
+  }),
+);
 
-/** Parses `let … tel`. */
-export function parseBody(cursor: Cursor): { statements: Statement[]; markedMain: boolean } {
+/** Whether the statement that starts here is a call of something without results. */
+function atCall(cursor: Cursor): boolean {
+  return (
+    cursor.peek(1).text === "(" &&
+    cursor.lookAhead(() => cursor.expression().kind === "call" && /^(;|tel)$/.test(cursor.token.text))
+  );
+}
+
+function blockParser(cursor: Cursor): ((cursor: Cursor) => Statement) | undefined {
+  const parse = atAutomaton(cursor) ? parseAutomaton : BLOCKS.get(cursor.token.text);
+  return parse && !atEquation(cursor) && !(cursor.atName() && atCall(cursor)) ? parse : undefined;
+}
+
+/** Parses a node's `let … tel`. After a fault it goes on with the next statement, so that one run reports several. */
+export function parseBody(cursor: Cursor): Statement[] {
   const statements: Statement[] = [];
-  let markedMain = false;
   cursor.expect("let");
   while (!cursor.accept("tel")) {
     if (cursor.atEnd() || cursor.at("node") || cursor.at("function")) cursor.expected("`tel`");
-    const wasBlock = cursor.at("if") || atUnsupported(cursor) !== undefined;
-    const parsed = cursor.recovering(AFTER_FAULT, () => {
-      if (cursor.at("--%MAIN") || cursor.at("--!MAIN")) markedMain = parseMainMark(cursor);
-      else if (cursor.accept("--%IVC") || cursor.accept("--%REALIZABLE")) parseAnalysisHint(cursor);
-      else statements.push(parseStatement(cursor));
-    });
     // The rest of a faulty block would only give more errors about the same fault.
-    while (!parsed && wasBlock && !cursor.at("tel") && !cursor.atEnd()) cursor.next();
+    const isBlock = blockParser(cursor) !== undefined;
+    const parsed = cursor.recovering(isBlock ? AFTER_FAULTY_BLOCK : AFTER_FAULT, () => {
+      const statement = parseStatement(cursor);
+      if (statement) statements.push(statement);
+    });
+    if (!parsed && isBlock) return statements;
     if (!parsed) cursor.accept(";");
   }
   if (!cursor.accept(";")) cursor.accept(".");
-  return { statements, markedMain };
+  return statements;
 }
 
-function parseMainMark(cursor: Cursor): boolean {
-  cursor.next();
-  const marked = !cursor.accept(":") || !cursor.accept("false");
-  cursor.accept("true");
-  cursor.accept(";");
-  return marked;
+export function parseStatement(cursor: Cursor): Statement | undefined {
+  const start = cursor.token;
+  const block = blockParser(cursor);
+  if (block) return cursor.nested(() => block(cursor));
+  if (start.kind === "symbol" && start.text.startsWith("--") && !start.text.endsWith("PROPERTY")) {
+    parseAnnotation(cursor);
+    return undefined;
+  }
+  const statement = (atEquation(cursor) ? undefined : parseKeyworded(cursor)) ?? parseEquation(cursor);
+  endStatement(cursor);
+  return statement;
 }
 
-/** `--%IVC` and `--%REALIZABLE` list variables for other analyses, and mean nothing to a safety check. */
-function parseAnalysisHint(cursor: Cursor): void {
-  if (!cursor.at(";")) cursor.separated(",", () => parseExpression(cursor));
+/** `--%MAIN`; `--%IVC` and `--%REALIZABLE` list variables for other analyses, and mean nothing to a safety check. */
+function parseAnnotation(cursor: Cursor): void {
+  if (cursor.next().text.endsWith("MAIN")) {
+    cursor.markedMain = !cursor.accept(":") || !cursor.accept("false");
+    cursor.accept("true");
+    cursor.accept(";");
+    return;
+  }
+  if (!cursor.at(";")) cursor.separated(",", () => cursor.expression());
   cursor.expect(";");
 }
 
-function atEquation(cursor: Cursor): boolean {
-  return cursor.atName() && /^[=,]$/.test(cursor.peek(1).text);
-}
-
-function atUnsupported(cursor: Cursor): string | undefined {
-  return atEquation(cursor) ? undefined : UNSUPPORTED_STATEMENTS.get(cursor.token.text);
-}
-
-function parseStatement(cursor: Cursor): Statement {
-  const start = cursor.token;
-  if (cursor.at("if")) return cursor.nested(() => parseIfBlock(cursor));
+function parseKeyworded(cursor: Cursor): Statement | undefined {
+  const span = cursor.token;
+  const { text } = span;
+  if (text === "check" || (span.kind === "symbol" && text.endsWith("PROPERTY"))) return parseProperty(cursor);
   if (cursor.accept("assert")) {
-    const condition = parseExpression(cursor);
-    cursor.semicolon();
-    return { kind: "assert", condition, span: condition.span };
+    const condition = cursor.expression();
+    return { kind: "assert", name: spanText(condition.span), condition, span: condition.span };
   }
-  if (start.text.endsWith("PROPERTY") && start.kind === "symbol") return parseProperty(cursor);
-  if (cursor.at("check") && !atEquation(cursor)) return parseProperty(cursor);
-  const unsupported = atUnsupported(cursor);
-  if (unsupported) cursor.unsupported(unsupported);
+  if ((text === "assume" || text === "guarantee") && cursor.peek(2).text === ":") {
+    const { text: name } = cursor.next() && cursor.name();
+    const condition = cursor.expect(":") && cursor.expression();
+    return { kind: text === "assume" ? "assume" : "property", name, condition, span: condition.span };
+  }
+  if (cursor.acceptModifier("last")) {
+    const variable = cursor.name();
+    return { kind: "last", variable, value: cursor.expect("=") && cursor.expression(), span: cursor.since(span) };
+  }
+  // Scade leaves out `emit` inside the braces of an action.
+  if (text !== "'" && (text !== "emit" || cursor.peek(1).text === "(")) return undefined;
+  cursor.accept("emit");
+  const emission = (): Statement & { kind: "emit" } => {
+    cursor.accept("'");
+    const signal = cursor.name("the name of a signal");
+    return {
+      kind: "emit",
+      signal,
+      value: cursor.accept("=") ? cursor.expression() : undefined,
+      span: cursor.since(span),
+    };
+  };
+  const emissions = cursor.separated(",", emission);
+  const condition = cursor.accept("if") ? cursor.expression() : undefined;
+  const statements = emissions.map((emit) => ({ ...emit, condition }));
+  return statements.length === 1 ? statements[0] : { kind: "block", body: { locals: NONE, statements }, span };
+}
 
-  const parenthesised = cursor.accept("(");
-  const targets = parenthesised && cursor.at(")") ? [] : cursor.separated(",", () => cursor.name("an equation"));
-  if (parenthesised) cursor.expect(")");
-  if (cursor.at("[") || cursor.at(".")) {
-    cursor.unsupported("equations for a part of a stream", "define the whole array or record in one equation");
-  }
+function parseEquation(cursor: Cursor): Statement {
+  const start = cursor.token;
+  if (cursor.atName() && atCall(cursor))
+    return { kind: "equation", targets: NONE, value: cursor.expression(), span: cursor.since(start) };
+  const target = (): Expression => {
+    if (cursor.at("init") && cursor.atDouble("<", 1)) cursor.unsupported("linear types");
+    return parseOperand(cursor, nameExpression(cursor.name("an equation")));
+  };
+  const targets = cursor.at("(") ? cursor.parenthesised(target) : cursor.separated(",", target);
   cursor.expect("=");
-  const value = parseExpression(cursor);
-  const span = cursor.since(start);
-  cursor.semicolon();
-  return { kind: "equation", targets, value, span };
+  return { kind: "equation", targets, value: cursor.expression(), span: cursor.since(start) };
 }
 
 function parseProperty(cursor: Cursor): Statement {
   cursor.next();
   cursor.accept(":");
-  const refuseReachability = (): void => {
-    if (cursor.atKeyword("reachable")) cursor.unsupported("reachability queries", "check the negated condition");
-  };
-  refuseReachability();
+  const kind = cursor.atKeyword("reachable") && cursor.next() ? "query" : "property";
   const label = cursor.token.kind === "string" ? cursor.next().text.slice(1, -1) : undefined;
-  refuseReachability();
-  const condition = parseExpression(cursor);
-  if (cursor.at("provided"))
+  const condition = cursor.expression();
+  if (cursor.at("provided")) {
     cursor.unsupported(
       "`provided` clauses, which also ask that their premise be reachable,",
       "write `premise => property`",
     );
-  cursor.semicolon();
-  return { kind: "property", name: label || spanText(condition.span), condition, span: condition.span };
-}
-
-function parseIfBlock(cursor: Cursor): Statement {
-  const span = cursor.next();
-  const conditions: Expression[] = [];
-  const branches: Statement[][] = [];
-  const branch = (): Statement[] => {
-    const statements: Statement[] = [];
-    while (!/^(elsif|else|fi)$/.test(cursor.token.text) || atEquation(cursor)) {
-      if (cursor.at("tel")) cursor.expected("`fi`", "an `if` block ends with `fi`");
-      statements.push(parseStatement(cursor));
-    }
-    return statements;
-  };
-  do {
-    conditions.push(parseExpression(cursor));
-    cursor.expect("then");
-    branches.push(branch());
-  } while (cursor.accept("elsif"));
-  branches.push(cursor.accept("else") ? branch() : []);
-  cursor.expect("fi");
-  cursor.accept(";");
-  return { kind: "if", conditions, branches, span };
+  }
+  if (/^(from|within|at)$/.test(cursor.token.text) && cursor.peek(1).kind === "int")
+    cursor.unsupported("bounds on reachability queries");
+  return { kind, name: label || spanText(condition.span), condition, span: condition.span };
 }

@@ -1,24 +1,26 @@
 import { LIMITS } from "../base/limits";
+import { NONE, nameExpression } from "./build";
 import type { Cursor } from "./cursor";
-import { parseExpression } from "./parse-expression";
 import { parsePrimary } from "./parse-primary";
-import type { Expression, Name, TypeExpression } from "./tree";
+import type { Expression, Field, TypeExpression } from "./tree";
 
 export function parseType(cursor: Cursor): TypeExpression {
+  if (cursor.at("sig") && /^[;)]$/.test(cursor.peek(1).text))
+    return { kind: "signal", value: undefined, span: cursor.next() };
   let type = cursor.nested(() => parseElementType(cursor));
   for (let dimensions = 0; cursor.at("^") || cursor.at("["); dimensions++) {
     if (dimensions >= LIMITS.structureNesting) cursor.tooDeep(LIMITS.structureNesting);
     const size = parseSize(cursor);
     type = { kind: "array", element: type, size, span: cursor.since(type.span) };
   }
-  return type;
+  return cursor.accept("sig") ? { kind: "signal", value: type, span: cursor.since(type.span) } : type;
 }
 
 /** `^n`, `^(n + 1)` or `[n]`. */
 function parseSize(cursor: Cursor): Expression {
   const closer = cursor.next().text === "[" ? "]" : cursor.accept("(") ? ")" : undefined;
-  if (!closer) return parsePrimary(cursor, parseExpression);
-  const size = parseExpression(cursor);
+  if (!closer) return cursor.atName() ? nameExpression(cursor.qualifiedName()) : parsePrimary(cursor);
+  const size = cursor.expression();
   cursor.expect(closer);
   return size;
 }
@@ -27,6 +29,11 @@ function parseElementType(cursor: Cursor): TypeExpression {
   const start = cursor.token;
   const { text } = start;
   if (text === "bool" || text === "int" || text === "real") return { kind: text, span: cursor.next() };
+  if (cursor.accept("'")) {
+    const name = { text: `'${cursor.name("the name of a type variable").text}`, span: cursor.since(start) };
+    if (!cursor.typeVariables.has(name.text)) cursor.typeVariables.set(name.text, name);
+    return { kind: "named", name: name.text, span: name.span };
+  }
   if (cursor.accept("subrange")) {
     cursor.expect("[");
     const low = parseBound(cursor, ",");
@@ -42,35 +49,45 @@ function parseElementType(cursor: Cursor): TypeExpression {
   }
   if (cursor.accept("enum")) {
     cursor.expect("{");
-    const constructors = cursor.separated(",", () => cursor.name("a constructor name"));
+    const constructors = cursor.separated(",", () => ({ name: cursor.name("a constructor name"), fields: NONE }));
     cursor.expect("}");
-    return { kind: "enum", constructors, span: cursor.since(start) };
+    return { kind: "sum", constructors, span: cursor.since(start) };
   }
-  if (cursor.accept("struct") || cursor.at("{")) return parseRecordType(cursor);
+  if (cursor.accept("struct") || cursor.at("{"))
+    return { kind: "record", fields: parseFields(cursor, "{", "}"), span: cursor.since(start) };
   if (text === "subtype" && cursor.peek(1).text === "{") cursor.unsupported("refinement types");
   if (cursor.peek(1).text === "<") cursor.unsupported(`types with parameters, such as \`${text}<…>\`,`);
-  return { kind: "named", name: cursor.name("a type").text, span: start };
+  const { text: name, span } = cursor.qualifiedName("a type");
+  return { kind: "named", name, span };
 }
 
 function parseBound(cursor: Cursor, closer: string): Expression | undefined {
-  const bound = cursor.accept("*") ? undefined : parseExpression(cursor);
+  const bound = cursor.accept("*") ? undefined : cursor.expression();
   cursor.expect(closer);
   return bound;
 }
 
-function parseRecordType(cursor: Cursor): TypeExpression {
-  const start = cursor.expect("{");
-  const fields: Name[] = [];
-  const parts: TypeExpression[] = [];
+function parseFields(cursor: Cursor, opener: string, closer: string): Field[] {
+  const fields: Field[] = [];
+  cursor.expect(opener);
   do {
     const names = cursor.separated(",", () => cursor.name("a field name"));
     cursor.expect(":");
     const type = parseType(cursor);
-    for (const name of names) {
-      fields.push(name);
-      parts.push(type);
-    }
-  } while ((cursor.accept(";") || cursor.accept(",")) && !cursor.at("}"));
-  cursor.expect("}");
-  return { kind: "record", fields, parts, span: cursor.since(start) };
+    const fallback = cursor.accept("=") ? cursor.expression() : undefined;
+    for (const name of names) fields.push({ name, type, fallback });
+  } while ((cursor.accept(";") || cursor.accept(",")) && !cursor.at(closer));
+  cursor.expect(closer);
+  return fields;
+}
+
+/** `A | B(x: int)`. */
+export function parseSumType(cursor: Cursor): TypeExpression {
+  const start = cursor.token;
+  cursor.accept("|");
+  const constructors = cursor.separated("|", () => ({
+    name: cursor.name("a constructor name"),
+    fields: cursor.at("(") ? parseFields(cursor, "(", ")") : NONE,
+  }));
+  return { kind: "sum", constructors, span: cursor.since(start) };
 }

@@ -1,56 +1,87 @@
 import { type Diagnostics, InputError } from "../base/diagnostics";
 import type { Dialect } from "../base/dialect";
 import { LIMITS } from "../base/limits";
-import type { Source } from "../base/source";
-import { Cursor } from "./cursor";
+import { Source, type Span } from "../base/source";
+import { quotedList } from "../base/wording";
+import { Cursor, type Grammar } from "./cursor";
 import { tokenize } from "./lexer";
+import { LIBRARIES } from "./libraries";
 import { parseDeclarations } from "./parse-declaration";
-import type { Declaration, Include } from "./tree";
+import { parseExpression } from "./parse-expression";
+import { parseStatement } from "./parse-statement";
+import { parseType } from "./parse-type";
+import type { Declaration, Include, Name } from "./tree";
 
 /** Finds an included file, or throws an `InputError`. It gives the same object for the same file. */
 export type IncludeReader = (path: string, from: Source) => Source;
 
-/** Parses a file and those it includes, each once. Throws an `InputError` with all syntax errors, if there are any. */
+const GRAMMAR: Grammar = { expression: parseExpression, type: parseType, statement: parseStatement };
+
+/** Parses a file and those it refers to, each once. Throws an `InputError` with all syntax errors, if there are any. */
 export function parseProgram(
   root: Source,
   dialect: Dialect,
   diagnostics: Diagnostics,
   readInclude: IncludeReader,
 ): Declaration[] {
-  const declarations: Declaration[] = [];
-  const seen = new Set<Source>();
+  const packages: Declaration[] = [];
+  const seen = new Set<Source | string>([root]);
   const declared = new Set<string>();
 
-  const include = ({ path, span }: Include, depth: number): void => {
+  const read = (path: string, span: Span, depth: number, what: string): Source | undefined => {
     if (depth >= LIMITS.structureNesting) {
-      diagnostics.error("limit", `includes are nested more than ${LIMITS.structureNesting} levels deep`, span);
-      return;
+      return diagnostics.error("limit", `includes are nested more than ${LIMITS.structureNesting} levels deep`, span);
     }
-    let source: Source;
     try {
-      source = readInclude(path, span.source);
+      const source = readInclude(path, span.source);
+      return seen.has(source) ? undefined : seen.add(source) && source;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const hint = "the path starts from the folder of the including file";
-      diagnostics.error("include", `cannot include ${error.message}`, span, { hint });
-      return;
+      return diagnostics.error("include", `cannot ${what} ${error.message}`, span, { hint });
     }
-    if (!seen.has(source)) parseFile(source, depth + 1);
   };
 
-  const parseFile = (source: Source, depth: number): void => {
-    seen.add(source);
-    const tokens = tokenize(source, diagnostics);
-    const cursor = new Cursor(tokens, diagnostics, dialect, declared);
+  const addLibrary = (name: Name, source: Source, depth: number): void => {
+    packages.push({ kind: "package", name, declarations: parseFile(source, depth + 1), library: true });
+  };
+
+  const include = ({ kind, path, span }: Include, depth: number): Declaration[] => {
+    if (kind === "include") {
+      const source = read(path, span, depth, "include");
+      return source ? parseFile(source, depth + 1) : [];
+    }
+    const text = LIBRARIES.get(path);
+    const hint = `the libraries are ${quotedList([...LIBRARIES.keys()])}`;
+    if (!text) return diagnostics.error("include", `there is no library \`${path}\``, span, { hint }) ?? [];
+    if (!seen.has(path)) addLibrary({ text: path, span }, new Source(`<${path}>`, text), depth);
+    seen.add(path);
+    return [{ kind: "open", name: { text: path, span } }];
+  };
+
+  const parseFile = (source: Source, depth: number): Declaration[] => {
+    const tokens = tokenize(source, dialect, diagnostics);
+    const cursor = new Cursor(tokens, GRAMMAR, diagnostics, dialect, declared);
     // A node may be called before it is declared, and its name wins over a prefix word there too.
     tokens.forEach(({ text }, i) => {
-      if (text !== "node" && text !== "function") return;
+      if (text !== "node" && text !== "function" && text !== "fun") return;
       cursor.declare(tokens[tokens[i + 1].text === "imported" ? i + 2 : i + 1].text);
     });
-    parseDeclarations(cursor, (item) => (item.kind === "include" ? include(item, depth) : declarations.push(item)));
+    const declarations = parseDeclarations(cursor, (item) => include(item, depth));
+    // A Heptagon module is the file of its name.
+    for (const name of cursor.modules.values()) {
+      const module = read(
+        `${name.text[0].toLowerCase()}${name.text.slice(1)}.ept`,
+        name.span,
+        depth,
+        `open the module \`${name.text}\` from`,
+      );
+      if (module) addLibrary(name, module, depth);
+    }
+    return declarations;
   };
 
-  parseFile(root, 0);
+  const declarations = parseFile(root, 0);
   diagnostics.stopOnErrors();
-  return declarations;
+  return [...packages, ...declarations];
 }

@@ -1,4 +1,4 @@
-import { components } from "../base/graph";
+import { components, reachable } from "../base/graph";
 import { add, compare, multiply, type Rational, sortedDistinct, subtract } from "../base/rational";
 import type { Range } from "../base/types";
 import type { Term } from "../logic/term";
@@ -19,13 +19,15 @@ export function enumerate(range: Range | undefined): Rational[] | undefined {
 
 /**
  * Finds the terms that only ever pass on a few constants. That is how generated models keep the states of their
- * machines. It needs no solver and no iteration: everything on a cycle of copies has the same values.
+ * machines. It needs no solver and no iteration: everything on a cycle of copies has the same values. The
+ * states of automata count however many values they have.
  */
-export function findDomains({ states, inputs, inputRanges, first, later, signals }: System): Domains {
+export function findDomains({ states, inputs, inputRanges, first, later, signals, modes }: System): Domains {
   const updates = new Map(states.map((state, i) => [state, [first.next[i], later.next[i]]]));
   const ranges = new Map(inputs.map((input, i) => [input, inputRanges[i]]));
   const sources = (term: Term): readonly Term[] =>
     updates.get(term) ?? (term.op === "ite" ? term.args.slice(1) : term.op === "sum" ? term.args : []);
+  const declared = reachable(modes, sources);
   const domains = new Map<Term, readonly Rational[]>();
 
   const ownValues = (term: Term, cycle: ReadonlySet<Term>): readonly Rational[] | undefined => {
@@ -44,7 +46,8 @@ export function findDomains({ states, inputs, inputRanges, first, later, signals
     const own = component.map((term) => ownValues(term, cycle));
     if (!own.every((values) => values !== undefined)) continue;
     const values = sortedDistinct(own.flat());
-    if (values.length <= LARGEST_DOMAIN) for (const term of component) domains.set(term, values);
+    if (values.length <= LARGEST_DOMAIN || declared.has(component[0]))
+      for (const term of component) domains.set(term, values);
   }
   return domains;
 }

@@ -7,6 +7,7 @@ import type { Choice, FlatCondition, FlatExpression, FlatNode, Stream } from "..
 import { Substitution } from "../logic/substitution";
 import { defaultValue, type Term } from "../logic/term";
 import { Terms } from "../logic/terms";
+import { hierarchyGuesses } from "./hierarchy";
 import { chooseBetween, encodeOperator, mapTerms, type Symbolic } from "./operators";
 import type { Phase, System } from "./system";
 import { sortOf, Variables } from "./variables";
@@ -16,6 +17,7 @@ export interface Encoding {
   readonly system: System;
   /** The later value of each stream, by index. */
   readonly values: readonly Symbolic[];
+  readonly firstValues: readonly Symbolic[];
   readonly variables: Variables;
 }
 
@@ -31,6 +33,7 @@ export function encode(node: FlatNode, properties: readonly FlatCondition[]): En
   const variables = new Variables(new Terms());
   const [first, later] = [true, false].map((isFirst) => new PhaseEncoder(variables, isFirst, node));
   const { terms, inputs } = variables;
+  const controls = new Set(node.automata.flatMap(({ active, next }) => [active, next]));
   const system: System = {
     terms,
     states: variables.states,
@@ -41,8 +44,13 @@ export function encode(node: FlatNode, properties: readonly FlatCondition[]): En
     signals: [
       ...new Set(leavesOf(node.streams.filter(({ declared }) => declared).map(({ index }) => later.values[index]))),
     ],
+    modes: [...variables.memories.values()].flatMap(({ state, source }) =>
+      controls.has(source) && source.type.kind === "enum" ? [state as Term] : [],
+    ),
+    guesses: [],
   };
-  return { system, values: later.values, variables };
+  const guesses = node.automata.length > 0 ? hierarchyGuesses(node, variables, system) : [];
+  return { system: { ...system, guesses }, values: later.values, firstValues: first.values, variables };
 }
 
 class PhaseEncoder {

@@ -2,11 +2,14 @@ import type { Operator } from "../base/operators";
 import { leavesOf, type Tree } from "../base/types";
 import type { Term } from "../logic/term";
 import type { Terms } from "../logic/terms";
+import { encodeMachineOperator } from "./machine-integers";
 
 /** The value of a stream as terms. Records, tuples and arrays are lists of their parts. */
 export type Symbolic = Tree<Term>;
 
 export function chooseBetween(terms: Terms, condition: Term, a: Symbolic, b: Symbolic): Symbolic {
+  // The two may then differ in shape, as the fields of a record do.
+  if (condition.op === "constant") return condition.value ? a : b;
   if (!Array.isArray(a)) return terms.ite(condition, a as Term, b as Term);
   return a.map((part, i) => chooseBetween(terms, condition, part, (b as Symbolic[])[i]));
 }
@@ -87,6 +90,8 @@ export function encodeOperator(
     }
     case "update":
       return parts.map((part, i) => chooseBetween(terms, isAt(i), operands[2], part));
+    default:
+      return encodeMachineOperator(terms, operator, operands as readonly Term[]);
   }
 }
 

@@ -1,5 +1,5 @@
 import { reachable } from "../base/graph";
-import type { Term } from "../logic/term";
+import { postOrder, type Term } from "../logic/term";
 import type { Phase, System } from "./system";
 
 /** Keeps what the properties and the assertions depend on. Dropping an assertion would admit false counterexamples. */
@@ -21,5 +21,9 @@ export function slice(system: System): System {
     first: sliced(first),
     later: sliced(later),
     signals: system.signals.filter((signal) => needed.has(signal.op === "not" ? signal.args[0] : signal)),
+    modes: system.modes.filter((mode) => needed.has(mode)),
+    guesses: system.guesses.filter((guess) =>
+      postOrder([guess]).every((term) => term.op !== "variable" || needed.has(term)),
+    ),
   };
 }

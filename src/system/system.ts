@@ -29,6 +29,10 @@ export interface System {
   readonly later: Phase;
   /** The later values of the streams that the model names, from which candidate invariants are made. */
   readonly signals: readonly Term[];
+  /** The states that hold the state of an automaton. */
+  readonly modes: readonly Term[];
+  /** What the structure of the automata suggests of the states. Nothing says that it is true. */
+  readonly guesses: readonly Term[];
 }
 
 /** A run from the first step: the value of each input at each step, and of the uninterpreted functions. */
@@ -47,14 +51,23 @@ export interface PortableSystem {
   readonly inputRanges: System["inputRanges"];
 }
 
-export function exportSystem({ states, inputs, inputRanges, first, later, signals }: System): PortableSystem {
+export function exportSystem({
+  states,
+  inputs,
+  inputRanges,
+  first,
+  later,
+  signals,
+  modes,
+  guesses,
+}: System): PortableSystem {
   const phases = [first, later].flatMap((phase) => [
     phase.next,
     phase.assertions,
     [phase.constraint],
     phase.properties,
   ]);
-  const groups = [states, inputs, signals, ...phases];
+  const groups = [states, inputs, signals, modes, guesses, ...phases];
   return { terms: exportTerms(groups.flat()), lengths: groups.map(({ length }) => length), inputRanges };
 }
 
@@ -66,5 +79,15 @@ export function importSystem(terms: Terms, portable: PortableSystem): System {
   const inputRanges = portable.inputRanges.map(
     (range) => range && { low: range.low && revive(range.low), high: range.high && revive(range.high) },
   );
-  return { terms, states: take(), inputs: take(), signals: take(), inputRanges, first: phase(), later: phase() };
+  return {
+    terms,
+    states: take(),
+    inputs: take(),
+    signals: take(),
+    modes: take(),
+    guesses: take(),
+    inputRanges,
+    first: phase(),
+    later: phase(),
+  };
 }

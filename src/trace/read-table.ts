@@ -7,6 +7,7 @@ import { quotedList } from "../base/wording";
 export interface Table {
   readonly file: string;
   readonly columns: readonly string[];
+  readonly hasHeader: boolean;
   readonly rows: readonly Row[];
   /** Whether a comma can be a decimal mark, since it does not separate cells. */
   readonly decimalCommas: boolean;
@@ -40,7 +41,7 @@ function readCsv(source: Source, resolve: (heading: string) => string | undefine
       .split("\n")
       .slice(2)
       .map((): Row => ({ cells: new Map(), span: undefined }));
-    return { file: source.name, columns: [], rows, decimalCommas: false };
+    return { file: source.name, columns: [], hasHeader: true, rows, decimalCommas: false };
   }
   // The header is the early line, split in the way, that names the most streams; anything above it is a title.
   const headers = source.text.split("\n", LINES_BEFORE_HEADER).flatMap((line, index) =>
@@ -94,7 +95,13 @@ function readCsv(source: Source, resolve: (heading: string) => string | undefine
       }
       return { cells: new Map(record.map((cell, i) => [columns[i], cell.trim()])), span };
     });
-  return { file: source.name, columns: columns.filter(Boolean), rows, decimalCommas: delimiter !== "," };
+  return {
+    file: source.name,
+    columns: columns.filter(Boolean),
+    hasHeader: true,
+    rows,
+    decimalCommas: delimiter !== ",",
+  };
 }
 
 /** An array with an object for each step, or an object that has one as `trace`. */
@@ -130,6 +137,7 @@ function readJson(source: Source, resolve: (heading: string) => string | undefin
   return {
     file: source.name,
     columns: [...new Set(rows.flatMap(({ cells }) => [...cells.keys()]))],
+    hasHeader: false,
     rows,
     decimalCommas: false,
   };

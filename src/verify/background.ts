@@ -30,20 +30,10 @@ export function findBackground(node: FlatNode): Background | undefined {
   const solver = new BuiltinSolver(terms);
   const positions = new Map(system.inputs.map(({ name }, position) => [name, position]));
   const stop = workSpent() + EFFORT;
-  const answerOf = (query: Task<Answer>): Answer | undefined => {
-    try {
-      let result = query.next();
-      while (!result.done && workSpent() < stop) result = query.next();
-      return result.done ? result.value : undefined;
-    } catch (error) {
-      if (error instanceof SolverFailure) return undefined;
-      throw error;
-    }
-  };
   for (const length of LOOP_LENGTHS) {
     const steps = Array.from({ length: 2 * length }, (_, step) => unrolling.constraint(step));
     const loops = unrolling.states(2 * length).map((state, i) => terms.equal(state, unrolling.states(length)[i]));
-    const answer = answerOf(solver.check([...steps, ...loops]));
+    const answer = answerBy(solver.check([...steps, ...loops]), stop);
     if (!answer) return undefined;
     if (!answer.model) continue;
     const run = unrolling.run(answer.model, 2 * length);
@@ -53,4 +43,16 @@ export function findBackground(node: FlatNode): Background | undefined {
     };
   }
   return undefined;
+}
+
+/** The answer to a query of the built-in solver, unless it fails or the thread's work passes `stop` first. */
+export function answerBy(query: Task<Answer>, stop: number): Answer | undefined {
+  try {
+    let result = query.next();
+    while (!result.done && workSpent() < stop) result = query.next();
+    return result.done ? result.value : undefined;
+  } catch (error) {
+    if (error instanceof SolverFailure) return undefined;
+    throw error;
+  }
 }

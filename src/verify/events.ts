@@ -14,6 +14,8 @@ export interface PropertyIdentity {
   readonly name: string;
   /** Set if a declaration implies the property, as a subrange does, rather than the model stating it. */
   readonly generated?: true;
+  /** Set if the question is whether something can happen. The verdict is then `reachable`, `unreachable` or `unknown`. */
+  readonly query?: true;
   /** The main node. */
   readonly node: string;
   readonly file: string;
@@ -57,7 +59,11 @@ export interface Unknown {
   readonly holdsFor: number;
 }
 
-export type Verdict = Valid | Falsified | Unknown;
+/** The answers to whether something can happen. The last step of the trace is one where it does. */
+export type Reachable = Omit<Falsified, "verdict"> & { readonly verdict: "reachable" };
+export type Unreachable = Omit<Valid, "verdict"> & { readonly verdict: "unreachable" };
+
+export type Verdict = Valid | Falsified | Reachable | Unreachable | Unknown;
 export type PropertyEvent = PropertyIdentity & Verdict;
 
 /** On request, the mode variables found in a main node. */
@@ -83,4 +89,7 @@ export interface SummaryEvent {
   readonly valid: number;
   readonly falsified: number;
   readonly unknown: number;
+  /** Present if a query had that answer. */
+  readonly reachable?: number;
+  readonly unreachable?: number;
 }

@@ -181,10 +181,27 @@ export class Ledger {
 
   private decide(property: number, verdict: Verdict): void {
     if (!this.undecided.delete(property)) return;
-    const { name, span, generated } = this.problem.properties[property];
-    const origin = { node: this.problem.node.name, ...placeOf(span), ...(generated && { generated }) };
-    this.events.push({ event: "property", name, ...verdict, seconds: this.settings.seconds(), ...origin });
+    const { name, span, generated, query } = this.problem.properties[property];
+    const origin = {
+      node: this.problem.node.name,
+      ...placeOf(span),
+      ...(generated && { generated }),
+      ...(query && { query }),
+    };
+    this.events.push({
+      event: "property",
+      name,
+      ...(query ? asAnswer(verdict) : verdict),
+      seconds: this.settings.seconds(),
+      ...origin,
+    });
   }
+}
+
+/** A query is checked as the property that what it asks for never happens. */
+function asAnswer(verdict: Verdict): Verdict {
+  if (verdict.verdict === "valid") return { ...verdict, verdict: "unreachable" };
+  return verdict.verdict === "falsified" ? { ...verdict, verdict: "reachable" } : verdict;
 }
 
 function nounOf({ kind }: Claim): string {

@@ -16,6 +16,7 @@ import type { Choice, FlatExpression, FlatNode, Stream } from "../kernel/flat";
 import type { Sort, Term } from "../logic/term";
 import { numeral, SORTS } from "../solver/smtlib-text";
 import { sortOf, type Variables } from "../system/variables";
+import { machineOperation } from "./plain-machine-integers";
 
 /** A piece of SMT-LIB and its sort. */
 export interface Text {
@@ -212,7 +213,10 @@ export class PlainUnrolling {
     spend(10);
     if (source.kind === "constant") return this.constant(source.value, source.type);
     if (source.kind === "stream") return this.steps[step].values[source.stream.index];
-    const repeats = source.kind === "choice" || source.unspecified || /^(select|update|repeat)/.test(source.operator);
+    const repeats =
+      source.kind === "choice" ||
+      source.unspecified ||
+      /^(select|update|repeat|quot|rem|bit|shift)/.test(source.operator);
     const operands = source.operands
       .map((operand) => this.expression(operand, step))
       .map((operand) => (repeats ? this.shared(operand) : operand));
@@ -260,6 +264,21 @@ export class PlainUnrolling {
         return parts.map((part, i) =>
           position < 0 ? this.choose(`(= ${b.text} ${i})`, operands[2], part) : i === position ? operands[2] : part,
         );
+      case "wrap":
+      case "quot":
+      case "rem":
+      case "bitAnd":
+      case "bitOr":
+      case "bitXor":
+      case "shiftLeft":
+      case "shiftRight":
+        return {
+          text: machineOperation(
+            operator,
+            (operands as Text[]).map(({ text }) => text),
+          ),
+          sort: "int",
+        };
       case "real":
       case "floor": {
         const sort = operator === "real" ? "real" : "int";

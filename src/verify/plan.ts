@@ -8,7 +8,7 @@ import { interpolation } from "../engines/interpolation";
 import { backwardHulls } from "../engines/invariants/hulls";
 import { differences, equalities, intervals } from "../engines/invariants/numeric";
 import { type EarlierInvariants, reuseInvariants } from "../engines/invariants/reuse";
-import { implications, orderings } from "../engines/invariants/templates";
+import { hierarchy, implications, orderings } from "../engines/invariants/templates";
 import { type EngineName, GENERATORS, type TechniqueName } from "../engines/names";
 import { randomSearch } from "../engines/simulation";
 import { terminationCheck } from "../engines/termination";
@@ -42,6 +42,7 @@ const [SOON, LATER, LAST] = [20_000, 60_000, 300_000];
 const SCHEDULE: Record<EngineName, Omit<PlannedTask, "name">> = {
   bmc: { engine: (context) => boundedSearch(context, FOREVER), share: 2, delay: 0, lane: 1 },
   ic3: { engine: ic3, share: 5, delay: 0, lane: 0 },
+  hierarchy: { engine: hierarchy, share: 5, delay: 5000, lane: 0 },
   simulation: { engine: randomSearch, share: 2.5, delay: 5000, lane: 1 },
   equalities: { engine: equalities, share: 3, delay: SOON, lane: 2 },
   intervals: { engine: intervals, share: 3, delay: SOON, lane: 2 },

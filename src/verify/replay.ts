@@ -1,6 +1,6 @@
 import { reachable } from "../base/graph";
-import type { Scalar, Value } from "../base/operators";
-import { isInteger, type Rational } from "../base/rational";
+import { type Scalar, someValue, type Value } from "../base/operators";
+import { isInteger } from "../base/rational";
 import { inRange, leavesOf, mapScalars, rangeOf, type ScalarType, scalarsOf, type Type } from "../base/types";
 import { Interrupted } from "../base/work";
 import { type FlatCondition, type FlatNode, reads } from "../kernel/flat";
@@ -31,13 +31,6 @@ export function openValues(
   };
 }
 
-/** A value of the type, for what the properties do not depend on. */
-function anyValue(type: ScalarType): Scalar {
-  const range = rangeOf(type);
-  if (type.kind === "bool") return false;
-  return !range || inRange(0, range) ? 0 : ((range.low ?? range.high) as Rational);
-}
-
 function isOfType(value: Constant, type: ScalarType): boolean {
   if (typeof value === "boolean" || type.kind === "bool") return typeof value === "boolean" && type.kind === "bool";
   return type.kind === "real" || (isInteger(value) && inRange(value, rangeOf(type) ?? {}));
@@ -57,6 +50,32 @@ export function replay(node: FlatNode, values: OpenValues, properties: readonly 
   }
 }
 
+/** The values of one step. A `sparing` one leaves nil the undefined values that the run says nothing of. */
+export function environmentOf(values: Omit<OpenValues, "length">, index: number, sparing: boolean): Environment {
+  const valueOfType = (type: Type, name: string, lookUp: (scalar: string) => Constant | undefined): Value =>
+    mapScalars(type, name, (scalar, path) => {
+      const value = lookUp(path);
+      if (value !== undefined && !isOfType(value, scalar))
+        throw new Error(`\`${path}\` is outside its type at step ${index}`);
+      return value ?? (someValue(scalar) as Scalar);
+    });
+  const input = ({ name, type }: { name: string; type: Type }): Value =>
+    valueOfType(type, name, (path) => values.input(index, path));
+  return {
+    input,
+    choose: (choice, args) =>
+      choice.function
+        ? valueOfType(choice.type, choice.function, (path) =>
+            values.result(applicationKey(path, leavesOf(args) as Constant[])),
+          )
+        : sparing &&
+            !choice.external &&
+            !scalarsOf(choice.type, choice.name).some(({ name }) => values.input(index, name) !== undefined)
+          ? null
+          : input(choice),
+  };
+}
+
 function interpret(node: FlatNode, values: OpenValues, properties: readonly FlatCondition[], sparing: boolean): Trace {
   const locals = new Set(node.locals);
   const nearest = [
@@ -69,29 +88,7 @@ function interpret(node: FlatNode, values: OpenValues, properties: readonly Flat
 
   let state = INITIAL_STATE;
   for (let index = 0; index < values.length; index++) {
-    const valueOfType = (type: Type, name: string, lookUp: (scalar: string) => Constant | undefined): Value =>
-      mapScalars(type, name, (scalar, path) => {
-        const value = lookUp(path);
-        if (value !== undefined && !isOfType(value, scalar))
-          throw new Error(`\`${path}\` is outside its type at step ${index}`);
-        return value ?? anyValue(scalar);
-      });
-    const input = ({ name, type }: { name: string; type: Type }): Value =>
-      valueOfType(type, name, (path) => values.input(index, path));
-    const environment: Environment = {
-      input,
-      choose: (choice, args) =>
-        choice.function
-          ? valueOfType(choice.type, choice.function, (path) =>
-              values.result(applicationKey(path, leavesOf(args) as Constant[])),
-            )
-          : sparing &&
-              !choice.external &&
-              !scalarsOf(choice.type, choice.name).some(({ name }) => values.input(index, name) !== undefined)
-            ? null
-            : input(choice),
-    };
-    const result = step(node, state, environment);
+    const result = step(node, state, environmentOf(values, index, sparing));
     const broken = node.assertions.find(({ stream }) => result.values[stream.index] !== true);
     if (broken) throw new Error(`the assertion \`${broken.name}\` fails at step ${index}`);
     const intact =

@@ -4,7 +4,7 @@ import { type Encoding, encode } from "../system/encode";
 import { LustreText } from "../system/lustre-text";
 import { boundedDomains, selectModes } from "../system/modes";
 import { slice } from "../system/slice";
-import { formatScalar } from "../trace/trace";
+import { formatScalar } from "../trace/columns";
 import type { CheckEvent, ModesEvent, ProgressEvent, Unknown } from "./events";
 import { failureOf, Lane } from "./lane";
 import { Ledger } from "./ledger";

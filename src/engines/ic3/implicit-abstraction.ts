@@ -1,10 +1,11 @@
 import type { Task } from "../../base/task";
 import type { Model } from "../../logic/model";
 import type { Term } from "../../logic/term";
+import { statePredicates } from "../../system/predicates";
 import { type Cube, Preimages } from "../../system/preimage";
 import type { EngineContext } from "../engine";
 import { separate } from "../interpolant";
-import { statePredicates } from "../invariants/candidates";
+
 import { Path } from "../path";
 import { searchFrames } from "./ic3";
 

@@ -3,13 +3,14 @@ import type { Task } from "../../base/task";
 import type { Term } from "../../logic/term";
 import type { Terms } from "../../logic/terms";
 import { selectModes } from "../../system/modes";
+import { statePredicates, stateTerms } from "../../system/predicates";
 import { conjuncts } from "../../system/premise";
 import type { EngineContext } from "../engine";
 import { GuardedEqualities } from "./affine";
-import { modePredicates, statePredicates, stateTerms } from "./candidates";
 import { Candidates, Together } from "./conjectures";
 import { GuardedBounds, type Template } from "./guarded-bounds";
 import { afterIntervals, proveConjecture } from "./houdini";
+import { modePredicates } from "./mode-predicates";
 import { Widening } from "./widening";
 
 const MOST_IN_EQUALITIES = 40;

@@ -1,11 +1,13 @@
 import { absolute, compare } from "../../base/rational";
 import type { Task } from "../../base/task";
-import type { Term } from "../../logic/term";
+import { postOrder, type Term } from "../../logic/term";
 import { boundedDomains } from "../../system/modes";
+import { statePredicates } from "../../system/predicates";
 import { constantsOf } from "../../system/random-inputs";
 import type { EngineContext } from "../engine";
-import { modePredicates, statePredicates } from "./candidates";
+import { Candidates } from "./conjectures";
 import { afterIntervals, proveConjecture } from "./houdini";
+import { modePredicates } from "./mode-predicates";
 import { PartialOrder } from "./partial-order";
 
 /** Too many invariants slow the solver more than they help, so the terms are capped, the most promising first. */
@@ -58,4 +60,14 @@ export function* orderings(context: EngineContext): Task {
     ...signals.filter(({ op }) => op === "sum"),
   ];
   yield* proveConjecture(context, new PartialOrder(terms, [...new Set(ranked)].slice(0, MOST_NUMBERS)), DEEPEST);
+}
+
+/** Those of the guesses from the structure of automata that are inductive together. */
+export function* hierarchy(context: EngineContext): Task {
+  const { guesses, modes } = context.system;
+  // A guess about a state is dropped only once a run gets there, which in a large automaton takes many queries.
+  const finite = new Set(modes);
+  const everywhere = guesses.filter((guess) => !postOrder([guess]).some((term) => finite.has(term)));
+  if (everywhere.length > 0) yield* proveConjecture(context, new Candidates(everywhere), 1);
+  if (guesses.length > everywhere.length) yield* proveConjecture(context, new Candidates(guesses), 2);
 }

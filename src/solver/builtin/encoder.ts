@@ -14,6 +14,8 @@ import type { Trail } from "./trail";
 import type { Form, Unknown } from "./unknown";
 
 const MOST_CASES = 40;
+/** For a number that only ever passes constants on, as the state of an automaton does. */
+const MOST_COPIED_CASES = 20_000;
 const MOST_SUM_COMBINATIONS = 64;
 const MOST_COMPARISON_COMBINATIONS = 400;
 const MOST_PAIRWISE_EXCLUSIONS = 16;
@@ -154,7 +156,7 @@ export class Encoder {
 
   private comparison(relation: Relation, left: Term, bound: Rational): Literal {
     const { terms, coefficients } = linearOf(left);
-    const parts = this.allCases(terms, MOST_COMPARISON_COMBINATIONS);
+    const parts = this.allCases(terms, terms.length === 1 ? MOST_COPIED_CASES : MOST_COMPARISON_COMBINATIONS);
     if (parts) return compareCases(this.gates, parts, coefficients, relation, bound);
     const difference = combine([this.form(left)], [1], negate(bound));
     return relation === "="
@@ -256,7 +258,8 @@ export class Encoder {
     const conditions = [...paths.values()].map((literals) => gates.or(literals));
     this.search.addClause(conditions);
     const cases = this.allCases(leaves, Number.POSITIVE_INFINITY);
-    if (!cases || new Set(cases.flatMap(({ values }) => values.map(keyOf))).size > MOST_CASES) {
+    const most = cases?.some(({ computed }) => computed) ? MOST_CASES : MOST_COPIED_CASES;
+    if (!cases || new Set(cases.flatMap(({ values }) => values.map(keyOf))).size > most) {
       const forms = leaves.map((leaf) => this.form(leaf));
       return { cases: undefined, form: forms.length === 1 ? forms[0] : this.define(root, conditions, forms) };
     }

@@ -46,8 +46,8 @@ export class Gates {
     return this.and(literals.map((literal) => literal ^ 1)) ^ 1;
   }
 
-  /** The option whose condition holds, given that exactly one does. */
-  select(conditions: readonly Literal[], options: readonly Literal[]): Literal {
+  /** The option whose condition holds, given that at most one does, or if they are `exhaustive` exactly one; else false. */
+  select(conditions: readonly Literal[], options: readonly Literal[], exhaustive: boolean): Literal {
     const { values } = this.trail;
     const possible = conditions.map((_, i) => i).filter((i) => values[conditions[i]] >= 0 && values[options[i]] >= 0);
     const open = possible.filter((i) => values[options[i]] === 0);
@@ -62,7 +62,8 @@ export class Gates {
       this.search.addClause([conditions[i] ^ 1, options[i], output ^ 1]);
     }
     this.search.addClause([output ^ 1, ...possible.map((i) => (open.includes(i) ? options[i] : conditions[i]))]);
-    if (possible.length < conditions.length) this.search.addClause([output ^ 1, ...possible.map((i) => conditions[i])]);
+    if (possible.length < conditions.length || !exhaustive)
+      this.search.addClause([output ^ 1, ...possible.map((i) => conditions[i])]);
     return output;
   }
 

@@ -1,0 +1,53 @@
+import type { Rational } from "../../base/rational";
+import { INT, inRange, leavesOf, rangeOf, scalarsOf, type Type } from "../../base/types";
+import type * as syntax from "../../syntax/tree";
+import type { Expression } from "../checked";
+import { expectTypes } from "./rules";
+import type { Scope } from "./scope";
+import { fits, join } from "./type-relations";
+
+export function declareConstant(scope: Scope, declaration: syntax.ConstantDeclaration): void {
+  const owner = scope.draft ? `${scope.draft.node.name}.` : scope.prefix;
+  scope.values.declare(declaration.name, () => {
+    const value = checkConstant({ ...scope, draft: undefined }, declaration, owner);
+    return value && { kind: "value", value };
+  });
+}
+
+/** A constant that reads a free one is copied to each use, so its size is capped. */
+const LARGEST_SYMBOLIC_CONSTANT = 1000;
+
+function checkConstant(scope: Scope, source: syntax.ConstantDeclaration, owner: string): Expression | undefined {
+  const { text, span } = source.name;
+  const type = source.type && scope.rules.type(scope, source.type);
+  if (!source.value) return type && { kind: "freeConstant", name: owner + text, types: [type], span, operands: [] };
+  const value = scope.rules.expression(scope, source.value);
+  if (!value || (source.type && !type)) return undefined;
+  if (!expectTypes(scope, value, [type ?? value.types[0] ?? INT], `the value of \`${text}\``)) return undefined;
+
+  const parts = [value];
+  for (const part of parts) {
+    if (part.kind === "variable" || parts.length > LARGEST_SYMBOLIC_CONSTANT) {
+      const cause = part.kind === "variable" ? `reads the variable \`${part.variable.name}\`` : "is too large";
+      return scope.diagnostics.error("type", `the constant \`${text}\` ${cause}`, span, { hint: "make it a variable" });
+    }
+    for (const operand of part.operands) parts.push(operand);
+  }
+  return type ? asType(scope, value, type, `the value of \`${text}\``) : value;
+}
+
+/** A constant of a compatible type as one of `type`, within whose ranges it must be. */
+export function asType(scope: Scope, value: Expression, type: Type, what: string): Expression | undefined {
+  if (withinRanges(value, type) || (scope.generic && value.kind !== "constant")) {
+    return scope.dialect.polymorphicLiterals ? { ...value, types: [join(type, value.types[0])] } : value;
+  }
+  return scope.diagnostics.error("type", `${what} may be outside its subrange`, value.span, {
+    hint: "widen the type, or change the value",
+  });
+}
+
+function withinRanges(value: Expression, type: Type): boolean {
+  if (value.kind !== "constant") return fits(value.types[0], type);
+  const scalars = leavesOf(value.value);
+  return scalarsOf(type, "").every((scalar, i) => inRange(scalars[i] as Rational, rangeOf(scalar.type) ?? {}));
+}

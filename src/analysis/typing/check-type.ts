@@ -1,0 +1,123 @@
+import { machineInteger } from "../../base/machine-integers";
+import { compare, type Rational } from "../../base/rational";
+import { type Span, spanText } from "../../base/source";
+import { type ArrayType, type EnumType, INT, REAL, type RecordType, signalType, type Type } from "../../base/types";
+import type * as syntax from "../../syntax/tree";
+import type { Expression } from "../checked";
+import { allChecked, checkAs, constant, staticInteger, withinLimits } from "./rules";
+import type { Scope } from "./scope";
+
+/** The types that a model may use without declaring them, and may declare otherwise. Floats are exact reals. */
+export function predeclaredType(name: string): Type | undefined {
+  if (/^(float|double|float32|float64)$/.test(name)) return REAL;
+  const [, unsigned, bits] = /^(u?)int(8|16|32|64)$/.exec(name === "uint" ? "uint32" : name) ?? [];
+  return bits ? machineInteger(!unsigned, Number(bits)) : undefined;
+}
+
+/** `name` is given where the type is the whole of a declaration, which a record or an enumeration must be. */
+export function checkType(scope: Scope, source: syntax.TypeExpression, name?: string): Type | undefined {
+  const { span } = source;
+  switch (source.kind) {
+    case "bool":
+    case "int":
+    case "real":
+      return { kind: source.kind };
+    case "named":
+      return (
+        (scope.types.has(source.name) ? undefined : predeclaredType(source.name)) ??
+        scope.types.lookUp(source.name, span)
+      );
+    case "subrange":
+      return checkSubrange(scope, source);
+    case "array": {
+      const element = checkType(scope, source.element);
+      const size = scope.rules.expression(scope, source.size);
+      return element && size && arrayType(scope, element, size, span);
+    }
+    case "signal": {
+      const value = source.value && checkType(scope, source.value);
+      return source.value && !value ? undefined : signalType(value);
+    }
+    case "tuple": {
+      const parts = source.parts.map((part) => checkType(scope, part));
+      return allChecked(parts) ? withinLimits(scope, { kind: "tuple", parts }, span) : undefined;
+    }
+  }
+  if (!name)
+    return scope.diagnostics.error("type", "a record or an enumeration needs a name", span, {
+      hint: "declare it on its own with `type`",
+    });
+  if (source.kind === "record") return checkRecordType(scope, source.fields, name, span);
+  return source.kind === "sum" ? checkSum(scope, source, name) : { kind: "int", abstract: { name } };
+}
+
+/** The array type of `size` elements, for a static size. */
+export function arrayType(scope: Scope, element: Type, size: Expression, span: Span): ArrayType | undefined {
+  const count = staticInteger(scope, size, "the size of an array");
+  if (count === "unknown") return { kind: "array", element, size: 1, unknownSize: spanText(size.span) };
+  if (count === undefined) return undefined;
+  if (count >= 1) return withinLimits(scope, { kind: "array", element, size: count }, span);
+  return scope.diagnostics.error("type", `an array cannot have ${count} elements`, size.span, {
+    hint: "the size must be at least 1",
+  });
+}
+
+function checkSubrange(scope: Scope, source: syntax.TypeExpression & { kind: "subrange" }): Type | undefined {
+  const bounds: (Rational | undefined)[] = [];
+  for (const written of [source.low, source.high]) {
+    const bound = written && checkAs(scope, written, INT, "the bound of a subrange");
+    if (written && (!bound || staticInteger(scope, bound, "the bound of a subrange") === undefined)) return undefined;
+    bounds.push(bound?.kind === "constant" ? (bound.value as Rational) : undefined);
+  }
+  const [low, high] = bounds;
+  if (low === undefined || high === undefined || compare(low, high) <= 0) return { kind: "int", low, high };
+  return scope.diagnostics.error("type", `the subrange from ${low} to ${high} is empty`, source.span, {
+    hint: "write the lower bound first",
+  });
+}
+
+function fieldTypes(scope: Scope, fields: readonly syntax.Field[]): readonly Type[] | undefined {
+  const names = scope.types.inner();
+  for (const { name } of fields) names.declare(name, () => undefined);
+  const parts = fields.map(({ type }) => checkType(scope, type));
+  return allChecked(parts) ? parts : undefined;
+}
+
+function checkRecordType(scope: Scope, source: readonly syntax.Field[], name: string, span: Span): Type | undefined {
+  const parts = fieldTypes(scope, source);
+  if (!parts) return undefined;
+  const type: RecordType = { kind: "record", name, fields: source.map((field) => field.name.text), parts };
+  const fallbacks = source.map(
+    ({ fallback }, i) => fallback && checkAs(scope, fallback, parts[i], `the default of \`${type.fields[i]}\``),
+  );
+  scope.registry.records.set(type.fields, { type, fallbacks });
+  return withinLimits(scope, type, span);
+}
+
+function checkSum(
+  scope: Scope,
+  { constructors, span }: syntax.TypeExpression & { kind: "sum" },
+  name: string,
+): Type | undefined {
+  const tag: EnumType = { kind: "enum", name, constructors: constructors.map((one) => one.name.text) };
+  if (constructors.every(({ fields }) => fields.length === 0)) return tag;
+  const groups = constructors.map(({ fields }) => fieldTypes(scope, fields));
+  if (!allChecked(groups)) return undefined;
+  const fields = [""];
+  const variants = constructors.map((one) =>
+    one.fields.map((field) => fields.push(`${one.name.text}.${field.name.text}`) - 1),
+  );
+  return withinLimits(scope, { kind: "record", name, fields, parts: [tag, ...groups.flat()], variants }, span);
+}
+
+export function declareType(scope: Scope, { name, definition }: syntax.TypeDeclaration): void {
+  scope.types.declare(name, () => checkType(scope, definition, scope.prefix + name.text));
+  if (definition.kind !== "sum") return;
+  definition.constructors.forEach(({ name: label }, index) => {
+    scope.values.declare(label, () => {
+      const type = scope.types.lookUp(name.text, name.span);
+      if (type?.kind === "record") return { kind: "constructor", type, index };
+      return type && { kind: "value", value: constant(index, type, label.span) };
+    });
+  });
+}

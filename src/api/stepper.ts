@@ -1,0 +1,92 @@
+import { type Diagnostic, diagnosticAt, fileError, InputError } from "../base/diagnostics";
+import { LimitExceeded } from "../base/limits";
+import { Random } from "../base/random";
+import type { FlatCondition, FlatNode } from "../kernel/flat";
+import { type Environment, INITIAL_STATE, type State, type Step, step } from "../kernel/interpreter";
+import { randomInputs } from "../trace/random-inputs";
+import { TraceRecorder } from "../trace/trace";
+import { AllowedInputs, type Taken } from "../verify/allowed-inputs";
+import { type Model, soleMainNode } from "./load";
+
+/** Chance gets this many tries before the solver, and as many again after it, for what the solver cannot decide. */
+const TRIES = [20, 1000];
+
+/** A run of the main node in the reference interpreter, one step at a time. */
+export class Stepper {
+  readonly node: FlatNode;
+  readonly recorder: TraceRecorder;
+  private state: State = INITIAL_STATE;
+  private readonly random: Random;
+  private readonly reported = new Set<FlatCondition>();
+  private readonly history: Taken[] = [];
+  private solver: AllowedInputs | undefined;
+
+  constructor(
+    private readonly model: Model,
+    options: { readonly seed?: number; readonly locals?: boolean },
+  ) {
+    this.node = soleMainNode(model);
+    this.recorder = new TraceRecorder(this.node, options.locals ? this.node.locals : []);
+    this.random = new Random(options.seed ?? 1);
+  }
+
+  get length(): number {
+    return this.recorder.steps.length;
+  }
+
+  /** Takes a step, and warns of each assertion and property that is false for the first time. */
+  take(environment: Environment): Diagnostic[] {
+    return this.commit(this.attempt(environment));
+  }
+
+  /** Takes a step on random inputs that satisfy the assertions, if it finds any. */
+  takeRandom(): Diagnostic[] | undefined {
+    const chance = randomInputs(this.random);
+    const allowed = (environment: Environment | undefined, tries: number): Step | undefined => {
+      for (let i = 0; environment && i < tries; i++) {
+        const result = this.attempt(environment);
+        if (violated(this.node.assertions, result).length === 0) return result;
+      }
+      return undefined;
+    };
+    const solved = (): Environment | undefined => {
+      this.solver ??= new AllowedInputs(this.node, this.random);
+      return this.solver.near(this.history, chance);
+    };
+    const result = allowed(chance, TRIES[0]) ?? allowed(solved(), 1) ?? allowed(chance, TRIES[1]);
+    return result && this.commit(result);
+  }
+
+  private commit(result: Step): Diagnostic[] {
+    const { node, reported, length } = this;
+    const warn = (code: string, conditions: readonly FlatCondition[]): Diagnostic[] =>
+      violated(conditions, result)
+        .filter((condition) => !condition.query && !reported.has(condition) && reported.add(condition))
+        .map(({ name, span }) =>
+          diagnosticAt("warning", code, `the ${code} \`${name}\` is false at step ${length}`, span),
+        );
+    this.recorder.record(result);
+    this.state = result.state;
+    if (node.assertions.length > 0)
+      this.history.push({ inputs: node.inputs.map(({ index }) => result.values[index]), choices: result.choices });
+    return [...warn("assertion", node.assertions), ...warn("property", node.properties)];
+  }
+
+  /** Says at which step the model failed. */
+  private attempt(environment: Environment): Step {
+    const { length } = this;
+    try {
+      return step(this.node, this.state, environment);
+    } catch (error) {
+      if (error instanceof LimitExceeded) throw fileError(this.model.file, "limit", `step ${length}: ${error.message}`);
+      if (!(error instanceof InputError) || error.diagnostics[0].code === "trace") throw error;
+      throw new InputError(
+        error.diagnostics.map((diagnostic) => ({ ...diagnostic, message: `step ${length}: ${diagnostic.message}` })),
+      );
+    }
+  }
+}
+
+function violated(conditions: readonly FlatCondition[], { values }: Step): FlatCondition[] {
+  return conditions.filter(({ stream }) => values[stream.index] === false);
+}
