@@ -2,7 +2,16 @@ import { cached, required } from "../../base/maps";
 import { someValue, type Value } from "../../base/operators";
 import type { Rational } from "../../base/rational";
 import type { Span } from "../../base/source";
-import { BOOL, isScalar, leavesOf, mapScalars, partsOf, type ScalarType, type Type } from "../../base/types";
+import {
+  BOOL,
+  isScalar,
+  leavesOf,
+  mapScalars,
+  partsOf,
+  type Range,
+  type ScalarType,
+  type Type,
+} from "../../base/types";
 import { spend } from "../../base/work";
 import {
   type Body,
@@ -22,6 +31,11 @@ import { ATOM, atom, conjunction, infix, numeral, prefix, type Text, truth } fro
 
 const LONGEST_CHAIN = 50;
 
+/** JKind has no subrange with one bound, and Kind 2 none with a bound of 64 bits. */
+function isPlainSubrange({ low, high }: Range): boolean {
+  return typeof low === "number" && typeof high === "number";
+}
+
 /** How a node is called: its identifier, and whether it first takes `tick` and `restart`. */
 export interface Calling {
   readonly name: string;
@@ -38,6 +52,8 @@ export interface Program {
   readonly callings: ReadonlyMap<Node, Calling>;
   /** Notes a value that the model leaves open and plain dataflow cannot. */
   narrowed(what: string, span: Span): void;
+  /** Notes the opposite. */
+  widened(what: string, span: Span): void;
 }
 
 /**
@@ -78,16 +94,29 @@ export class NodePrinter implements Writer {
       [...(this.tick ? [this.tick] : []), ...(this.restart ? [this.restart] : []), ...scalars(node.inputs)],
       scalars(node.outputs),
     ];
+    // Kind 2 has no call without results.
+    const done = outputs.length === 0 && !isMain ? atom(this.names.take("done"), BOOL) : undefined;
+    if (done) {
+      outputs.push(done);
+      this.define(done, truth(true));
+    }
     const list = (all: readonly Text[], ranged: boolean): string =>
       all.map((text) => this.declaration(text, ranged)).join("; ");
     const header = `${required(this.program.callings, node).name}(${list(inputs, isMain)}) returns (${list(outputs, typeof body === "string")});`;
+    const isNarrow = ({ type }: Text): boolean =>
+      type.kind === "int" && (type.low ?? type.high) !== undefined && !isPlainSubrange(type);
+    if (typeof body === "string" && outputs.some(isNarrow))
+      this.program.widened(`a result of \`${node.name}\` has no bounds`, node.span);
     if (body === "arbitrary") return `node imported ${header}\n`;
     if (body === "function") return `function ${peer === "kind2" ? "imported " : ""}${header}\n`;
     for (const { text, type } of isMain ? inputs : []) {
-      if (type.kind !== "int" || (type.low === undefined) === (type.high === undefined)) continue;
-      this.lines.push(
-        `assert ${text} ${type.low === undefined ? "<=" : ">="} ${numeral((type.low ?? type.high) as Rational).text};`,
-      );
+      if (type.kind !== "int" || isPlainSubrange(type)) continue;
+      for (const [relation, bound] of [
+        [">=", type.low],
+        ["<=", type.high],
+      ] as const) {
+        if (bound !== undefined) this.lines.push(`assert ${text} ${relation} ${numeral(bound).text};`);
+      }
     }
     this.body(body);
     const locals = this.locals.map((text) => `  ${this.declaration(text, false)};\n`);
@@ -188,7 +217,7 @@ export class NodePrinter implements Writer {
 
   private declaration({ text, type }: Text, ranged: boolean): string {
     if (type.kind === "enum") return `${text}: ${this.program.enumerations.of(type).name}`;
-    const bounded = ranged && type.kind === "int" && type.low !== undefined && type.high !== undefined;
+    const bounded = ranged && type.kind === "int" && isPlainSubrange(type);
     return `${text}: ${bounded ? `subrange [${type.low}, ${type.high}] of int` : type.kind}`;
   }
 
@@ -275,7 +304,7 @@ export class NodePrinter implements Writer {
     const actuals = leavesOf<Text>(args.map((arg) => this.expression(arg, false)));
     const results = leavesOf<Text>(targets.map((target) => this.read(target))).map(({ text }) => text);
     this.lines.push(
-      `${results.join(", ") || "()"} = ${name}(${[...controls, ...actuals].map(({ text }) => text).join(", ")});`,
+      `${results.join(", ") || this.local("done", BOOL).text} = ${name}(${[...controls, ...actuals].map(({ text }) => text).join(", ")});`,
     );
   }
 

@@ -6,7 +6,7 @@ import type { Span } from "../../base/source";
 import { scalarsOf } from "../../base/types";
 import { calleesOf, callsOf, type Node } from "../../kernel/kernel";
 import { Enumerations, Identifiers, type Peer } from "./names";
-import { type Calling, NodePrinter } from "./node";
+import { type Calling, NodePrinter, type Program } from "./node";
 
 /** Main nodes and all that they call as dataflow Lustre, with one node for each of theirs. */
 export function printProgram(
@@ -30,22 +30,24 @@ export function printProgram(
       for (const scalar of enums) if (scalar.type.kind === "enum") enumerations.of(scalar.type, isAutomaton);
     }
   }
-  const narrowings = new Map<Span, string>();
-  const program = {
+  const differences = new Map<Span, readonly [what: string, hint: string]>();
+  const program: Program = {
     ...options,
     globals,
     enumerations,
     callings: callingsOf(mains, nodes),
-    narrowed: (what: string, span: Span) => void narrowings.set(span, what),
+    narrowed: (what, span) =>
+      differences.set(span, [what, "a property that holds of the plain Lustre may then fail in the model"]),
+    widened: (what, span) =>
+      differences.set(span, [what, "a counterexample to the plain Lustre may then be none to the model"]),
   };
   // Each use of a free constant or an imported function may have made a node of its own.
   const distinct = new Map(nodes.map((node) => [required(program.callings, node).name, node]));
   const texts = [...distinct.values()].map((node) => new NodePrinter(node, mains.includes(node), program).print());
-  const hint = "a property that holds of the plain Lustre may then fail in the model";
-  const warnings = [...narrowings]
+  const warnings = [...differences]
     .slice(0, LIMITS.diagnostics)
-    .map(([span, what]) => diagnosticAt("warning", "narrowed", `in plain Lustre, ${what}`, span, { hint }));
-  const notes = [...new Set(narrowings.values())].map((what) => `-- Unlike in the model, ${what}.`);
+    .map(([span, [what, hint]]) => diagnosticAt("warning", "inexact", `in plain Lustre, ${what}`, span, { hint }));
+  const notes = [...new Set([...differences.values()].map(([what]) => `-- Unlike in the model, ${what}.`))];
   const head = [notes, enumerations.declarations()].flatMap((lines) =>
     lines.length > 0 ? [`${lines.join("\n")}\n`] : [],
   );
