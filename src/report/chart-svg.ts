@@ -100,6 +100,7 @@ export function formatSvg(charts: readonly Chart[]): string {
   const size = `width="${round(width)}" height="${round(height)}" viewBox="0 0 ${at({ x: width, y: height })}"`;
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" ${size}>`,
+    `<title>${escaped(`Automata of ${charts.map(({ node }) => node).join(", ") || "no node"}`)}</title>`,
     `<style>\n${STYLE}\n</style>`,
     `<defs>${MARKERS.join("")}</defs>`,
     ...body,
