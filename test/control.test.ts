@@ -396,3 +396,42 @@ describe("faults", () => {
     expect(await diagnosticsOf(source, { dialect: "ept" })).toEqual([]);
   });
 });
+
+describe("what one part of a block must not see of another", () => {
+  test("a strong guard reads the variable, not what its own action gives it", () =>
+    expectTrace(
+      `node main() returns (o: int default = 0); let
+       automaton state A unless if (0 fby o) = 5 do o = 1; restart B; o = 5; state B returns o; tel`,
+      "=> o=5,1,0",
+    ));
+
+  test("a strong action reads the body's value of what another action defines", () =>
+    expectTrace(
+      `node main(c: bool) returns (o: int default = 0; p: int default = 0); let
+       automaton state A unless if c do o = 1; resume B; if true do p = o; resume A; o = 5; state B returns ..; tel`,
+      "c=00 => p=5,5",
+    ));
+
+  test("the value of an absent signal is fixed, so a counterexample cannot rest on it", () =>
+    expectTrace(
+      `node main(c: bool) returns (o: int); var s: int sig; let emit s = 7 if c;
+       present | s(v) & (1 -> pre v) = 0 do o = v default do o = -1 end; tel`,
+      "c=011 => o=-1,7,-1",
+    ));
+
+  test.each([
+    ["node main(c: bool) returns (s: sig); let if c then emit 's; fi tel", "unsupported", "an emission", "emit 's"],
+    [
+      "node main() returns (o: int^1 last = [0]); let mode automaton state A do o[0] = 5 end; tel",
+      "type",
+      "parts of",
+      "o[0]",
+    ],
+    [
+      "node main(c: bool) returns (); var y: int; let do var k: bool in k = c; y = 1 when k done tel",
+      "clock",
+      "another block",
+      "y",
+    ],
+  ])("refuses %s", expectError);
+});

@@ -65,6 +65,7 @@ class NodeInference {
     this.rules.applyPostponed();
     this.settleRegions();
     for (const variable of [...inputs, ...outputs]) this.checkVisibility(variable);
+    if (body) this.checkScopes(body, new Set());
   }
 
   private declare(variable: Variable, annotation = variable.clock): void {
@@ -156,6 +157,21 @@ class NodeInference {
     const message = `${what} is on ${formatClock(clock)}, where only ${formatClock(outer)} and its samplings can be`;
     this.diagnostics.error("clock", message, span, { hint: "sample it outside the block, with `when`" });
     return false;
+  }
+
+  /** `outer` has the locals of the blocks around. */
+  private checkScopes({ locals, statements }: Block, outer: Set<Variable>): void {
+    for (const local of locals) outer.add(local);
+    for (const local of locals.filter(({ role }) => role === "local")) {
+      const hidden = this.clocks
+        .ofVariable(local)
+        .find(({ variable }) => variable.role === "local" && !outer.has(variable));
+      if (!hidden) continue;
+      const message = `\`${local.name}\` is sampled by \`${hidden.variable.name}\`, which belongs to another block`;
+      this.diagnostics.error("clock", message, local.span, { hint: "declare the two in the same block" });
+    }
+    for (const block of statements.flatMap(blocksOf)) this.checkScopes(block, outer);
+    for (const local of locals) outer.delete(local);
   }
 
   private checkVisibility(variable: Variable): void {

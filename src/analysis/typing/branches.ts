@@ -31,11 +31,12 @@ export class Branches {
   private readonly own: readonly Map<Variable, Span>[];
   private readonly versions = new Map<Variable, Map<number, Variable>>();
 
-  /** In a `strict` statement a name reads the joined value. With `completes`, it reads the fallback where it has no version. */
+  /** In a `strict` statement a name reads the joined value, and so it does where the versions are `partial`: the
+   * variable may get its value elsewhere in the same tick. With `completes`, it reads the fallback where it has no version. */
   constructor(
     private readonly outer: BlockScope,
     blocks: readonly syntax.Block[],
-    private readonly style: { readonly strict?: boolean; readonly completes?: boolean },
+    private readonly style: { readonly strict?: boolean; readonly completes?: boolean; readonly partial?: boolean },
   ) {
     this.scope = innerScope(outer);
     this.own = blocks.map((block) => definableAmong(outer, definedIn(block).values()));
@@ -79,7 +80,7 @@ export class Branches {
       draft.targets.set(variable, version);
       if (version === variable) continue;
       cached(this.versions, variable, () => new Map()).set(branch, version);
-      if (!draft.strict) draft.reads.set(variable, (_, at) => readVariable(version, at));
+      if (!draft.strict && !this.style.partial) draft.reads.set(variable, (_, at) => readVariable(version, at));
     }
     return scope;
   }

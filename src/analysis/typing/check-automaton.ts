@@ -24,7 +24,7 @@ export function checkAutomaton(outer: BlockScope, source: syntax.Automaton): voi
   const selected = new Branches(
     outer,
     blocks.map(([guards]) => guards),
-    {},
+    { partial: true },
   );
   const active = new Branches(
     outer,

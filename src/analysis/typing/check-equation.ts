@@ -57,8 +57,7 @@ function checkTarget(scope: BlockScope, source: syntax.Expression): Target | und
   const variable = declared && define(scope, declared, span);
   if (!declared || !variable) return undefined;
   const { type } = declared;
-  if (isSignal(type))
-    return { type, take: (value) => draft.statements.push({ kind: "emit", signal: declared, value, span }) };
+  if (isSignal(type)) return { type, take: (value) => emit(scope, declared, value, span) };
   const { mode } = draft;
   if (!mode) return { type, variable };
   if (!memoryOf(draft, declared).initial) {
@@ -84,12 +83,17 @@ export function checkEmit(scope: BlockScope, source: syntax.Statement & { kind: 
   if (!signal || !present || !carried) return;
   // Emissions of a pure signal may coincide, so they do not count as its definition.
   if ((carried.length > 0 || !isDefinable(scope.draft, signal)) && !define(scope, signal, source.signal.span)) return;
-  scope.draft.statements.push({
-    kind: "emit",
-    signal,
-    value: operation("compose", [present, ...carried], signal.type, span),
-    span,
-  });
+  emit(scope, signal, operation("compose", [present, ...carried], signal.type, span), span);
+}
+
+/** All branches of an `if` block run, so an emission in one would ignore the condition. */
+function emit({ draft, diagnostics }: BlockScope, signal: Variable, value: Expression, span: Span): void {
+  const boundary = draft.nearest(({ strict, declared }) => strict || declared.has(signal));
+  if (boundary?.declared.has(signal)) draft.statements.push({ kind: "emit", signal, value, span });
+  else
+    diagnostics.error("unsupported", "an emission inside an `if` block is not supported", span, {
+      hint: "use `when … end`, or `emit s if c`",
+    });
 }
 
 function carriedValue(

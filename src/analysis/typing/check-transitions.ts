@@ -44,7 +44,7 @@ export function checkTransitions(scope: BlockScope, arms: readonly syntax.Arm[],
   const checker = new ArmChecker(scope, context);
   const checked = arms.map((arm) => checker.arm(arm, [], []));
   draft.mode = mode;
-  if (allChecked(checked)) checkActions(scope, checked);
+  if (allChecked(checked)) checkActions(scope, checked, context.weak);
   return checked.flatMap((arm) => arm?.transitions ?? []);
 }
 
@@ -168,11 +168,11 @@ function actionBlock({ source: { action, span }, forks }: Checked): syntax.Block
 }
 
 /** Actions are the branches of a choice on which arm fires. */
-function checkActions(scope: BlockScope, arms: readonly Checked[]): void {
+function checkActions(scope: BlockScope, arms: readonly Checked[], weak: boolean): void {
   const acting = arms.filter((arm) => actionBlock(arm).statements.length > 0);
   if (acting.length === 0) return;
   const { span } = acting[0].source;
-  const branches = new Branches(scope, [...acting.map(actionBlock), blockOf([])], { completes: true });
+  const branches = new Branches(scope, [...acting.map(actionBlock), blockOf([])], { completes: weak });
   const blocks = acting.map(({ source: { action }, bindings, forks }, i) => {
     const inner = branches.enter(i);
     const own = innerScope(inner);
@@ -185,7 +185,7 @@ function checkActions(scope: BlockScope, arms: readonly Checked[]): void {
         defines: [],
         span,
       });
-    checkActions(inner, forks);
+    checkActions(inner, forks, weak);
     return inner.draft.block();
   });
   const conditions = acting.map(({ transitions }) =>

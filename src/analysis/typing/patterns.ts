@@ -10,7 +10,7 @@ import { type Head, type Shape, uncovered } from "./coverage";
 import { hoisted } from "./draft";
 import { agree, allChecked, checkAs, choice, combined, expectTypes, logical, operation, partOf } from "./rules";
 import type { Scope } from "./scope";
-import { hasConstructor } from "./sums";
+import { activePart, hasConstructor } from "./sums";
 import { compatible } from "./type-relations";
 import { readMeaning } from "./variables";
 
@@ -159,7 +159,9 @@ class PatternChecker {
     positions: readonly number[],
     subject: Expression,
   ): Matched | undefined {
-    const parts = patterns.map((pattern, i) => this.check(pattern, partOf(subject, positions[i], pattern.span)));
+    const parts = patterns.map((pattern, i) =>
+      this.check(pattern, hoisted(this.scope, activePart(subject, positions[i], pattern.span))),
+    );
     if (!allChecked(parts)) return undefined;
     return {
       tests: [...tests, ...parts.flatMap((part) => part.tests)],
@@ -299,7 +301,7 @@ function checkGuardPart(scope: Scope, source: syntax.Expression): Test | undefin
     });
   }
   const pattern: syntax.Pattern = args.length === 1 ? args[0] : { kind: "tuple", span, operands: args };
-  const matched = new PatternChecker(scope).check(pattern, partOf(signal, 1, span));
+  const matched = new PatternChecker(scope).check(pattern, hoisted(scope, activePart(signal, 1, span)));
   return (
     matched && {
       condition: combined("and", [partOf(signal, 0, span), ...matched.tests], span),

@@ -7,7 +7,7 @@ import { type Expression, readVariable, type Variable } from "../checked";
 import { positionOf } from "./check-aggregate";
 import { expectArray, slicePositions } from "./check-array";
 import { rootOf } from "./outline";
-import { allChecked, partOf } from "./rules";
+import { allChecked, outsideModes, partOf } from "./rules";
 import { type BlockScope, lookUpVariable } from "./scope";
 import { define } from "./variables";
 
@@ -20,7 +20,10 @@ export function openPieces(scope: BlockScope, statements: readonly syntax.Statem
   const { draft } = scope;
   for (const target of statements.flatMap((statement) => (statement.kind === "equation" ? statement.targets : []))) {
     const { span } = target;
-    const owner = target.kind !== "name" && lookUpVariable(scope, rootOf(target), "be defined");
+    const owner =
+      target.kind !== "name" &&
+      outsideModes(scope, "equations for parts of a variable", span) &&
+      lookUpVariable(scope, rootOf(target), "be defined");
     const version = owner && !draft.pieces.has(owner) && define(scope, owner, span);
     if (!owner || !version) continue;
     const split = (type: Type, name: string): Expression => {

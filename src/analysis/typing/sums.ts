@@ -44,6 +44,16 @@ export function hasConstructor(whole: Expression, index: number, span: Span): Ex
   return logical("=", [tag, constant(index, tag.types[0], span)], span);
 }
 
+/** A part of a sum or a signal. While it does not count it has a fixed value, since a delay could still observe it. */
+export function activePart(whole: Expression, at: number, span: Span): Expression {
+  const [type] = whole.types;
+  const part = partOf(whole, at, span);
+  if (at === 0 || type.kind !== "record" || !(type.variants ?? type.signal)) return part;
+  const index = type.variants?.findIndex((positions) => positions.includes(at));
+  const counts = index === undefined ? partOf(whole, 0, span) : hasConstructor(whole, index, span);
+  return choice(counts, part, constant(someValue(type.parts[at]), type.parts[at], span), span);
+}
+
 function hasIdleParts(type: Type): boolean {
   if (isScalar(type)) return false;
   if (type.kind === "array") return hasIdleParts(type.element);
@@ -60,17 +70,6 @@ export function canonical(scope: Scope, value: Expression): Expression {
   }
   const [type] = types;
   const whole = hoisted(scope, value);
-  const parts = partsOf(type).map((partType, at) => {
-    const part = canonical(scope, partOf(whole, at, span));
-    if (at === 0 || type.kind !== "record" || !(type.variants ?? type.signal)) return part;
-    const counts = type.variants
-      ? hasConstructor(
-          whole,
-          type.variants.findIndex((positions) => positions.includes(at)),
-          span,
-        )
-      : partOf(whole, 0, span);
-    return choice(counts, part, constant(someValue(partType), partType, span), span);
-  });
+  const parts = partsOf(type).map((_, at) => canonical(scope, activePart(whole, at, span)));
   return operation("compose", parts, type, span);
 }
