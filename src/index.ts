@@ -7,6 +7,7 @@ export type { TraceValue } from "./trace/columns";
 export type { TraceStep, TraceStream } from "./trace/trace";
 export type {
   CheckEvent,
+  ContractUse,
   DiagnosticEvent,
   ModesEvent,
   ProgressEvent,

@@ -36,10 +36,6 @@ describe("each fault is reported at its place, with a cause", () => {
     ["causality", "`y` depends on itself", "y", node("if y > 0 then y = 0; else y = 1; fi")],
     ["syntax", "expected an expression", ";", node("y = x + ;")],
     ["syntax", "never closed", "(*", "(* open"],
-    ["unsupported", "contracts", "(*@contract", "node f() returns (); (*@contract guarantee false; *) let tel"],
-    ["unsupported", "bounds on reachability", "within", node("y = 0; check reachable c within 3;")],
-    ["unsupported", "`provided`", "provided", node("y = 0; check c provided c;")],
-    ["unsupported", "quantifiers", "forall", node("y = 0; check forall (i: int) true;")],
   ])("%s: %s", async (code, message, place, source) => {
     const [{ excerpt, ...first }] = (await diagnosticsOf(source)).filter(({ severity }) => severity === "error");
     expect(first).toMatchObject({ code, message: expect.stringContaining(message), file: "model.lus", line: 1 });

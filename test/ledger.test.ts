@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { nodesOf } from "../src/api/load";
+import { requireMainNodes } from "../src/api/load";
 import { loadModel } from "../src/index";
 import { Solvers } from "../src/solver/solvers";
 import { encode } from "../src/system/encode";
@@ -12,7 +12,7 @@ const MODEL = `node main(up: bool) returns (n: int);
 
 /** The verdict that the ledger gives when a lying engine posts these findings. */
 async function verdictAfter(findings) {
-  const [node] = nodesOf(await loadModel(text(MODEL)));
+  const [node] = requireMainNodes(await loadModel(text(MODEL)));
   const strategy = { engines: [], disabled: [], solver: "builtin", memory: 1000 };
   const solvers = new Solvers("builtin");
   const encoding = encode(node, node.properties);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { nodesOf } from "../src/api/load";
+import { requireMainNodes } from "../src/api/load";
 import { Random } from "../src/base/random";
 import { ENGINE_NAMES } from "../src/engines/names";
 import { loadModel } from "../src/index";
@@ -13,7 +13,7 @@ test("random programs get the verdicts of exhaustive exploration", { timeout: PR
   for (let seed = 0; seed < PROGRAMS; seed++) {
     const source = text(randomProgram(new Random(seed)));
     const dialect = seed % 3 === 2 ? "jkind" : "lus";
-    const shortest = explore(nodesOf(await loadModel(source, { dialect }))[0], 150);
+    const shortest = explore(requireMainNodes(await loadModel(source, { dialect }))[0], 150);
     if (!shortest) continue;
     const engine = ENGINE_NAMES[seed % ENGINE_NAMES.length];
     const together = await verdicts(source, { dialect, certify: seed % 20 === 0 });

@@ -13,6 +13,8 @@ import { checkProgram } from "./typing/check-program";
 
 export interface Analysed {
   readonly mains: readonly Node[];
+  /** Every node, each after those it calls. */
+  readonly nodes: readonly Node[];
   readonly clocks: Clocks;
   /** Whether no nil can be observed. */
   readonly initialised: boolean;
@@ -53,6 +55,7 @@ export function analyse(
   const declared = all ? nodes.filter(({ origin }) => origin === "declared") : [];
   return {
     mains,
+    nodes: ordered,
     clocks,
     initialised: faults === 0,
     signatures: declared.map((node) =>

@@ -48,26 +48,48 @@ export function checkCausality(
   const signatures = new Map<Node, Dependencies>();
   const called = new Set(nodes.flatMap(calleesOf));
   for (const node of nodes) {
-    // Only a generic node calls itself, and its instances are checked too.
-    const graph = dependencyGraph(node, clocks, (callee) => signatures.get(callee) ?? callee.outputs.map(() => []));
+    // A generic node may call itself too, but its instances are checked as well.
+    const { graph, assumptions } = dependencyGraph(
+      node,
+      clocks,
+      (callee) =>
+        signatures.get(callee) ?? callee.outputs.map(() => (callee.marks?.recursive ? [...callee.inputs.keys()] : [])),
+    );
+    for (const assumption of assumptions) refuseOutputs(assumption, diagnostics);
     for (const component of node.undecided ? [] : components(graph.values(), needsOf)) {
       if (isCyclic(component, needsOf)) reportCycle(component, dialect, diagnostics);
     }
     if (!all && !called.has(node)) continue;
     const signature = node.outputs.map((output) => {
       const needed = reachable([required(graph, output)], needsOf);
-      return node.inputs.flatMap((input, i) => (!node.body || needed.has(required(graph, input)) ? [i] : []));
+      return node.inputs.flatMap((input, i) =>
+        !node.body || node.marks?.recursive || needed.has(required(graph, input)) ? [i] : [],
+      );
     });
     signatures.set(node, signature);
   }
   return signatures;
 }
 
+/** A caller has to meet an assumption before the node answers. */
+function refuseOutputs(assumption: Vertex, diagnostics: Diagnostics): void {
+  const output = [...reachable([assumption], needsOf)].find(({ variable }) => variable?.role === "output")?.variable;
+  if (!output) return;
+  const hint = `an assumption can only read earlier outputs, as in \`pre ${output.name}\``;
+  diagnostics.error(
+    "causality",
+    `this assumption depends on the output \`${output.name}\``,
+    assumption.occurrence as Span,
+    { hint },
+  );
+}
+
 function dependencyGraph(
   node: Node,
   clocks: Clocks,
   signatureOf: (callee: Node) => Dependencies,
-): Map<Variable, Vertex> {
+): { graph: Map<Variable, Vertex>; assumptions: Vertex[] } {
+  const assumptions: Vertex[] = [];
   const graph = new Map<Variable, Vertex>();
   const vertexOf = (variable: Variable): Vertex => cached(graph, variable, () => ({ needs: [], variable }));
   const read = (variable: Variable, occurrence: Span): Vertex => ({ needs: [vertexOf(variable)], occurrence });
@@ -170,7 +192,9 @@ function dependencyGraph(
         ...onClock(clocks.ofExpression(source.value)),
         control,
       );
-    } else if (source.kind === "block")
+    } else if (source.kind === "assume" && source.about.contractual)
+      assumptions.push({ needs: streams(source.condition), occurrence: span });
+    else if (source.kind === "block")
       block(source.body, source.reset ? all([control, ...streams(source.reset)]) : control);
     else if (source.kind === "cases") {
       const selection = {
@@ -200,7 +224,7 @@ function dependencyGraph(
 
   declare([...node.inputs, ...node.outputs]);
   if (node.body) block(node.body, NOTHING);
-  return graph;
+  return { graph, assumptions };
 }
 
 function nameOf({ variable }: Vertex): string | undefined {
@@ -227,9 +251,11 @@ function reportCycle(component: readonly Vertex[], dialect: Dialect, diagnostics
   const note = shown.join(" -> ");
   if (!dialect.cyclicConstraints || component.some(({ variable }) => variable?.owner) || !name) {
     const inGuard = cycle.some(({ through }) => through?.startsWith("the state of"));
-    const hint = inGuard
-      ? "a strong guard cannot read what its states decide: use `until`, or read a `last` value"
-      : `read the previous value with \`pre ${name}\``;
+    const hint = name?.startsWith("last ")
+      ? "give it a first value that does not read it"
+      : inGuard
+        ? "what selects or resets a state cannot read what the states decide: use `until`, or read a `last` value"
+        : `read the previous value with \`pre ${name}\``;
     diagnostics.error("causality", message, span, { note, hint });
   } else {
     const hint = "the equations are taken as constraints, which may have several solutions or none";

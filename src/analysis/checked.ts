@@ -1,7 +1,9 @@
+import type { About, ConditionSource, Marks } from "../base/conditions";
 import { components } from "../base/graph";
-import type { Operator, Value } from "../base/operators";
+import type { Binder, Operator } from "../base/operators";
 import type { Span } from "../base/source";
 import type { Type } from "../base/types";
+import type { Value } from "../base/values";
 import type { Activation } from "../syntax/tree";
 
 /**
@@ -47,7 +49,20 @@ export type Expression = {
       readonly after?: Automaton;
     }
   /** A `plain` one is a record or an array of variables, so a part of it can be taken without the rest. */
-  | { readonly kind: "operation"; readonly operator: Operator; readonly plain?: true }
+  | {
+      readonly kind: "operation";
+      readonly operator: Operator;
+      readonly plain?: true;
+      /** Set if the model states it, so that it can have run-time checks: the type of the number, or of the array. */
+      readonly written?: Type;
+    }
+  /** The variable of a binder or, if `unfinished`, the array that a `tabulate` is making. It can be read on any clock. */
+  | { readonly kind: "bound"; readonly variable: object; readonly unfinished?: true }
+  | { readonly kind: "binder"; readonly binder: Binder }
+  /** Any value of its type. */
+  | { readonly kind: "unspecified" }
+  /** Its first operand. The second has to hold wherever that value makes a difference. */
+  | { readonly kind: "obliged"; readonly source: ConditionSource; readonly name: string }
   /** These apply to each stream of a list. */
   | { readonly kind: "list" | "if" | "pre" | "->" | "fby" | "current" }
   | { readonly kind: "annotated"; readonly clock: Sampler | "base" }
@@ -79,7 +94,12 @@ export interface Join {
 
 export type Statement = { readonly span: Span } & (
   | { readonly kind: "equation"; readonly targets: readonly Variable[]; readonly value: Expression }
-  | { readonly kind: "assert" | "assume" | "property" | "query"; readonly name: string; readonly condition: Expression }
+  | {
+      readonly kind: "assert" | "assume" | "guarantee" | "property" | "query";
+      readonly about: About;
+      readonly name: string;
+      readonly condition: Expression;
+    }
   /** `value` is a signal too. The signal is the first of its emissions that runs and is present. */
   | { readonly kind: "emit"; readonly signal: Variable; readonly value: Expression }
   | {
@@ -149,11 +169,12 @@ export interface Node {
   readonly span: Span;
   readonly stateless: boolean;
   readonly markedMain: boolean;
+  readonly marks?: Marks;
   /** Those that stand for global clocks come last, and calls add them unseen. */
   readonly inputs: readonly Variable[];
   readonly outputs: readonly Variable[];
-  /** Set for an imported node or an uninterpreted function, which have no body. */
-  readonly external?: boolean;
+  /** Set for an imported node or an uninterpreted function without a contract, which has no body. */
+  external?: boolean;
   body: Block | undefined;
   /** The nodes that the body calls, each with its first call. */
   readonly callees: Map<Node, Span>;
@@ -161,8 +182,9 @@ export interface Node {
   usesClocks: boolean;
   /** Whether the node itself has a delay or an automaton. */
   hasMemory: boolean;
-  /** `declared` is the node as written, with any parameters left open; the others are made for calls. */
-  readonly origin: "declared" | "library" | "instance" | "operator";
+  /** `declared` is the node as written, with any parameters left open. A `contract` or a `type` is there to be checked, and
+   * `constants` states what is known of those. The others are made for calls. */
+  readonly origin: "declared" | "library" | "instance" | "operator" | "contract" | "type" | "constants";
   /** What the instances of one generic node have in common. */
   readonly template?: object;
   /** Set if it has parameters that are not known, so that it can be analysed but not run. */
@@ -178,6 +200,18 @@ export function casesOf(type: Type): readonly (boolean | number)[] {
 
 export function caseName(type: Type, value: boolean | number): string {
   return type.kind === "enum" ? type.constructors[value as number] : String(value);
+}
+
+/** The clock that a condition such as `c`, `not c` or `e = Red` stands for. */
+export function samplerOf(condition: Expression): Sampler | undefined {
+  const operator = condition.kind === "operation" ? condition.operator : undefined;
+  const [subject, other] = operator ? condition.operands : [condition];
+  if (subject?.kind !== "variable") return undefined;
+  const variable = subject.named ?? subject.variable;
+  if (!operator || operator === "not") return { variable, value: !operator };
+  return operator === "=" && other.kind === "constant" && variable.type.kind === "enum"
+    ? { variable, value: other.value as number }
+    : undefined;
 }
 
 export function readVariable(variable: Variable, span: Span): Expression & { kind: "variable" } {

@@ -12,6 +12,7 @@ import {
   type Node,
   type Sampler,
   type Statement,
+  samplerOf,
   type Variable,
 } from "./checked";
 import { BASE, type Clock, formatClock, isWithin, on, resolve, samplersOf, unify, unknownClock } from "./clock-terms";
@@ -188,10 +189,7 @@ export class ClockRules {
       this.require(base, clock, span, "the arguments, conditions and defaults");
     }
     const [flag] = call.operands[2].operands;
-    const sampler =
-      activation === "sampled" && flag.kind === "variable"
-        ? { variable: flag.named ?? flag.variable, value: true }
-        : undefined;
+    const sampler = activation === "sampled" ? samplerOf(flag) : undefined;
     this.activate(call, sampler);
     return callee.outputs.map(() => (sampler ? on(base, sampler) : base));
   }

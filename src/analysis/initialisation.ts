@@ -259,6 +259,7 @@ const USES: Record<Exclude<Statement["kind"], "equation">, string> = {
   assert: "an assertion",
   assume: "an assumption",
   property: "a property",
+  guarantee: "a guarantee",
   query: "a query",
   emit: "an emission",
   block: "the condition of `reset`",

@@ -1,5 +1,6 @@
 import { errorAt, fileError } from "../base/diagnostics";
 import type { Dialect } from "../base/dialect";
+import { components } from "../base/graph";
 import { didYouMean, quotedList } from "../base/wording";
 import { calleesOf, type Node } from "./checked";
 
@@ -10,9 +11,13 @@ export function mainNodes(
   dialect: Dialect,
   file: string,
 ): Node[] {
-  const defined = nodes.filter(({ body, origin, generic }) => body && origin === "declared" && !generic);
+  const defined = nodes.filter(
+    ({ body, origin, generic, marks }) => body && !marks?.imported && origin === "declared" && !generic,
+  );
   if (requested !== undefined) {
-    const node = nodes.find(({ name }) => name === requested);
+    const node = nodes.find(
+      ({ name, origin }) => name === requested && !/^(contract|type|constants|operator)$/.test(origin),
+    );
     if (node?.body && !node.generic) return [node];
     if (node?.generic) {
       const hint = `name an instance, as in \`node top = ${requested}<<…>>;\``;
@@ -31,6 +36,10 @@ export function mainNodes(
   const marked = defined.filter(({ markedMain }) => markedMain);
   if (marked.length > 0) return marked;
   if (dialect.lastNodeIsMain) return defined.slice(-1);
-  const called = new Set(nodes.flatMap(calleesOf).map((node) => node.template ?? node));
+  // The functions of one recursion call each other without any of them being below another.
+  const groups = new Map(components(nodes, calleesOf).flatMap((group) => group.map((node) => [node, group] as const)));
+  const callsFrom = (caller: Node): Node[] =>
+    calleesOf(caller).filter((callee) => !callee.marks?.recursive || groups.get(callee) !== groups.get(caller));
+  const called = new Set(nodes.flatMap(callsFrom).map((node) => node.template ?? node));
   return defined.filter((node) => !called.has(node.template ?? node));
 }

@@ -1,12 +1,12 @@
 import { availableParallelism } from "node:os";
 import type { EarlierInvariants } from "../engines/invariants/reuse";
 import { DEFAULT_ENGINES, ENGINE_NAMES, type EngineName, TECHNIQUE_NAMES, type TechniqueName } from "../engines/names";
-import type { Part } from "../kernel/split";
+import type { Node } from "../kernel/kernel";
 import type { CheckEvent } from "../verify/events";
+import { type Approach, HierarchyCheck, levelsOf } from "../verify/hierarchy";
 import type { Strategy } from "../verify/plan";
 import type { Keep } from "../verify/problem";
-import { verify } from "../verify/verify";
-import { type Model, requireMainNodes } from "./load";
+import { contentsOf, type Model, requireMainNodes } from "./load";
 import { OptionError, oneOf } from "./option-error";
 import { NO_VERDICTS, withVerdict } from "./summary";
 
@@ -32,6 +32,10 @@ export interface CheckOptions {
   readonly invariants?: boolean;
   /** Whether a proof counts only once the embedded Z3 has checked it on the unoptimised model. */
   readonly certify?: boolean;
+  /** Whether called nodes are replaced by their contracts. A verdict then names those. */
+  readonly compositional?: boolean;
+  /** Whether every called node is checked too, before its callers. With `compositional`, proved contracts are refined as needed. */
+  readonly modular?: boolean;
   /** Ends the check early. What is still open is then reported as unknown, and the summary follows. */
   readonly signal?: AbortSignal;
 }
@@ -76,7 +80,9 @@ export function checkSince(
   if (jobs !== undefined && !(Number.isInteger(jobs) && jobs >= 1))
     throw new OptionError("the number of jobs must be a whole number, at least 1");
   const strategy = strategyOf(options);
-  const requests = requestsOf(model, options.properties);
+  const { compositional = false, modular = false } = options;
+  const { program } = contentsOf(model);
+  const { wants, isEmpty } = selection(model, options);
   const threads = (): number => jobs ?? availableParallelism();
   const settings = {
     strategy,
@@ -88,23 +94,33 @@ export function checkSince(
     deadline: start + 1000 * timeout,
     signal,
   };
-  return summarised(model, requests, verify(requests, settings));
+  return summarised(model, isEmpty, new HierarchyCheck(program, { compositional, modular, wants }, settings).run());
 }
 
-function requestsOf(model: Model, names: readonly string[] | undefined): Part[] {
-  const known = model.mainNodes.flatMap(({ properties }) => properties);
-  const wanted = new Set(names?.map((name) => oneOf("property", name, known)) ?? known);
-  return requireMainNodes(model)
-    .map((node) => ({ node, properties: node.properties.filter(({ name }) => wanted.has(name)) }))
-    .filter(({ properties }) => properties.length > 0);
+function selection(
+  model: Model,
+  { properties: names, modular = false }: CheckOptions,
+): { wants: Approach["wants"]; isEmpty: boolean } {
+  const { program, declarations } = contentsOf(model);
+  if (declarations.length === 0) requireMainNodes(model);
+  const nodes = levelsOf(program, { modular }).flat(2);
+  const stated = ({ body }: Node): boolean =>
+    typeof body !== "string" && body.properties.length + body.guarantees.length > 0;
+  const known = (): string[] => nodes.flatMap((node) => program.inlined(node).properties.map(({ name }) => name));
+  const choices = names ? known() : [];
+  const wanted = names && new Set(names.map((name) => oneOf("property", name, choices)));
+  return {
+    wants: ({ name }) => wanted?.has(name) ?? true,
+    isEmpty: wanted ? wanted.size === 0 : !nodes.some(stated) && known().length === 0,
+  };
 }
 
 async function* summarised(
   model: Model,
-  requests: readonly Part[],
+  isEmpty: boolean,
   events: AsyncIterable<CheckEvent>,
 ): AsyncGenerator<CheckEvent, void, void> {
-  if (requests.length === 0) {
+  if (isEmpty) {
     const message = "the model has no properties, so nothing was checked";
     const hint = "state one with `--%PROPERTY ok;` or `check ok;`, in the main node or one that it calls";
     yield { event: "diagnostic", severity: "warning", code: "no-properties", message, file: model.file, hint };

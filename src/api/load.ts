@@ -3,17 +3,20 @@ import type { Signature } from "../analysis/signatures";
 import { decodeSource } from "../base/decode";
 import { type Diagnostic, Diagnostics, fileError, InputError } from "../base/diagnostics";
 import { DIALECT_NAMES, type DialectName, dialectNamed, dialectOfFile } from "../base/dialect";
-import { LimitExceeded } from "../base/limits";
+import { LIMITS, LimitExceeded } from "../base/limits";
+import { cached } from "../base/maps";
 import { quotedList } from "../base/wording";
 import { Interrupted, watched } from "../base/work";
 import { keepLocalAssertions } from "../kernel/assertion-scope";
 import type { FlatNode } from "../kernel/flat";
 import { flatten } from "../kernel/flatten";
+import type { Inlining } from "../kernel/inlining";
 import type * as kernel from "../kernel/kernel";
 import { sharePasts } from "../kernel/shared-past";
-import { lower } from "../lowering/lower";
+import { lowering } from "../lowering/lower";
 import { CHECK_NAMES, type CheckName } from "../lowering/region";
 import { parseProgram } from "../syntax/parse";
+import type { Program } from "../verify/hierarchy";
 import { watchdog } from "../verify/watchdog";
 import { includeReader, readSource } from "./files";
 import { OptionError, oneOf } from "./option-error";
@@ -25,6 +28,8 @@ export interface LoadOptions {
   readonly dialect?: DialectName;
   /** The checks to generate, which become properties of the model. */
   readonly checks?: readonly CheckName[];
+  /** The width at which the check for overflow takes an `int` to overflow: 32 bits by default. */
+  readonly intWidth?: number;
 }
 
 /** A model that has passed the static analyses. */
@@ -42,6 +47,13 @@ export interface Contents {
   /** The main nodes, with their calls and inlined. */
   readonly modular: readonly kernel.Node[];
   readonly flat: readonly FlatNode[];
+  readonly program: Program;
+  /** Every declared node, contract, refinement type and set of constants, each lowered on request. */
+  readonly declarations: readonly {
+    readonly name: string;
+    readonly origin: string;
+    readonly lowered: () => kernel.Node;
+  }[];
   readonly signatures: readonly Signature[];
   /** Whether the initialisation analysis found no fault. */
   readonly initialised: boolean;
@@ -77,18 +89,47 @@ export function loadBefore(
     oneOf("dialect", options.dialect ?? dialectOfFile(typeof input === "string" ? input : input.file), DIALECT_NAMES),
   );
   const checks = options.checks?.map((name) => oneOf("check", name, CHECK_NAMES)) ?? [];
+  const { intWidth = 32 } = options;
+  if (!Number.isInteger(intWidth) || intWidth < 2 || intWidth > LIMITS.machineIntegerBits)
+    throw new OptionError(`the width of an integer must be from 2 to ${LIMITS.machineIntegerBits} bits`);
   const source = typeof input === "string" ? readSource(input) : decodeSource(input.file, input.text);
   const file = source.name;
   const diagnostics = new Diagnostics();
   const frontEnd = (): Contents => {
-    const program = parseProgram(source, dialect, diagnostics, includeReader(source));
-    const { mains, clocks, signatures, initialised } = analyse(program, dialect, diagnostics, { ...options, file });
-    const modular = lower(mains, clocks, dialect, checks);
-    const flat = modular
-      .map((node) => flatten(node, dialect.cyclicConstraints))
-      .map((node) => (dialect.sharedPast ? sharePasts(node) : node))
-      .map((node) => (dialect.localAssertions ? keepLocalAssertions(node, diagnostics) : node));
-    return { modular, flat, signatures, initialised };
+    const text = parseProgram(source, dialect, diagnostics, includeReader(source));
+    const analysed = analyse(text, dialect, diagnostics, { ...options, file });
+    const { nodes, mains, signatures, initialised } = analysed;
+    const lower = lowering(analysed, dialect, { checks, intWidth });
+    const lowered = new Map<object, kernel.Node>();
+    const declarations = nodes
+      .filter(({ origin, body, generic }) => body && !generic && origin !== "operator")
+      .map((node) => ({
+        name: node.name,
+        origin: node.origin,
+        lowered: () => cached(lowered, node, () => lower(node)),
+      }));
+    const callable = new Map(
+      declarations.filter(({ origin }) => /^(declared|library|instance)$/.test(origin)).map((one) => [one.name, one]),
+    );
+    const inline = (main: kernel.Node, inlining?: Inlining): FlatNode => {
+      const node = flatten(main, { ...inlining, allowsCycles: dialect.cyclicConstraints });
+      const shared = dialect.sharedPast ? sharePasts(node) : node;
+      return dialect.localAssertions ? keepLocalAssertions(shared, diagnostics) : shared;
+    };
+    const plain = new Map<kernel.Node, FlatNode>();
+    const inlined: Program["inlined"] = (main, inlining) =>
+      inlining ? inline(main, inlining) : cached(plain, main, () => inline(main));
+    const modular = mains.map((node) => cached(lowered, node, () => lower(node)));
+    const asMain = ({ name, marks }: kernel.Node): kernel.Node | undefined =>
+      marks.ofConstants ? undefined : callable.get(name)?.lowered();
+    return {
+      modular,
+      flat: modular.map((main) => inlined(main)),
+      program: { mains: modular, asMain, inlined },
+      declarations,
+      signatures,
+      initialised,
+    };
   };
   try {
     const loaded = watched(watchdog(deadline), frontEnd);
@@ -112,6 +153,10 @@ export function loadBefore(
 export function requireMainNodes(model: Model): readonly FlatNode[] {
   const nodes = contentsOf(model).flat;
   if (nodes.length > 0) return nodes;
+  if (contentsOf(model).declarations.length > 0)
+    throw fileError(model.file, "main", "no node of the file has a body", {
+      hint: "choose an imported one with --main",
+    });
   throw fileError(model.file, "main", "the file defines no node", { hint: "is it empty, or cut short?" });
 }
 

@@ -1,6 +1,7 @@
 import { type Diagnostic, diagnosticAt, fileError, InputError } from "../base/diagnostics";
 import { LimitExceeded } from "../base/limits";
 import { Random } from "../base/random";
+import { coneOf, isUnboundedStream } from "../kernel/families";
 import type { FlatCondition, FlatNode } from "../kernel/flat";
 import { type Environment, INITIAL_STATE, type State, type Step, step } from "../kernel/interpreter";
 import { randomInputs } from "../trace/random-inputs";
@@ -50,6 +51,7 @@ export class Stepper {
       return undefined;
     };
     const solved = (): Environment | undefined => {
+      if (coneOf(this.node, []).streams.some(isUnboundedStream)) return undefined;
       this.solver ??= new AllowedInputs(this.node, this.random);
       return this.solver.near(this.history, chance);
     };

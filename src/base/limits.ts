@@ -15,6 +15,14 @@ export const LIMITS = {
   inlinedSize: 5_000_000,
   /** States and transitions of one automaton in a picture. */
   drawnInAutomaton: 3000,
+  /** Copies of a quantifier's body, beyond which the quantifier is left to the solver. */
+  quantifierCopies: 10_000,
+  machineIntegerBits: 1024,
+  /** Calls of recursive functions in one step of a simulation, and inside each other. */
+  recursiveCalls: 200_000,
+  recursionDepth: 400,
+  /** Characters in the text of a value of a recursive type. */
+  valueText: 10_000_000,
   literalDigits: 5_000,
   numberBits: 262_144,
   diagnostics: 100,

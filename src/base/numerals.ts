@@ -5,7 +5,9 @@ import { denominator, numerator, type Rational, ratio } from "./rational";
 export function parseNumber(text: string): Rational | undefined {
   if (/^\d{1,15}$/.test(text)) return Number(text);
   if (text.length > LIMITS.literalDigits) return undefined;
-  return /^0x[\da-f]+$/i.test(text) ? ratio(BigInt(text)) : (parseFraction(text) ?? parseDecimal(text));
+  return /^0x[\da-f]+$/i.test(text)
+    ? ratio(BigInt(text))
+    : (parseFraction(text) ?? parseDecimal(text) ?? parseHexadecimal(text));
 }
 
 /** Reads what `String` makes of a `Rational`, at any length. */
@@ -22,6 +24,16 @@ function parseDecimal(text: string): Rational | undefined {
   if (Math.abs(shift) > LIMITS.literalDigits) return undefined;
   const digits = BigInt(whole + decimals) * (sign === "-" ? -1n : 1n);
   return shift >= 0 ? ratio(digits * 10n ** BigInt(shift)) : ratio(digits, 10n ** BigInt(-shift));
+}
+
+function parseHexadecimal(text: string): Rational | undefined {
+  const parts = /^0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([+-]?\d+))?$/i.exec(text);
+  if (!parts) return undefined;
+  const [, whole, places = "", exponent = "0"] = parts;
+  const shift = Number(exponent) - 4 * places.length;
+  if (Math.abs(shift) > LIMITS.literalDigits) return undefined;
+  const digits = BigInt(`0x${whole}${places}`);
+  return shift >= 0 ? ratio(digits << BigInt(shift)) : ratio(digits, 1n << BigInt(-shift));
 }
 
 const MOST_DECIMALS = 40;

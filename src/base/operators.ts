@@ -1,13 +1,8 @@
 import { applyMachineOperator, type MachineOperator } from "./machine-integers";
 import * as Q from "./rational";
-import { inRange, mapScalars, rangeOf, type Tree, type Type } from "./types";
+import { leavesOf, partsOf, type RecursiveType, type TableType, type Type } from "./types";
+import { Packed, sameValue, someValue, Table, type Value } from "./values";
 import { spend } from "./work";
-
-/** An enumeration's value is its constructor's index, and `null` is nil: a value that nothing has determined. */
-export type Scalar = boolean | Q.Rational | null;
-
-/** Records, tuples and arrays are lists of their parts. */
-export type Value = Tree<Scalar>;
 
 /**
  * The combinational operators. `/` is real division. `compose` builds a record, tuple or array from its parts;
@@ -18,13 +13,31 @@ export type Operator =
   | ("=" | "<>" | "<" | "<=" | ">" | ">=")
   | ("negate" | "+" | "-" | "*" | "/" | "div" | "mod" | "real" | "floor")
   | ("compose" | "repeat" | "select" | "selectOrLast" | "update")
-  | MachineOperator;
+  | MachineOperator
+  | UnboundedOperator;
+
+/**
+ * `lookup` and `store` take a table and a key; `everywhere` makes a table of one value. `pack` and `unpack` go between a
+ * recursive type and one level of it.
+ */
+export type UnboundedOperator = "lookup" | "store" | "everywhere" | "pack" | "unpack";
+
+export function isUnboundedOperator(operator: string): operator is UnboundedOperator {
+  return /^(lookup|store|everywhere|pack|unpack)$/.test(operator);
+}
+
+/**
+ * The forms that bind a variable. Their operands are the variable, the condition for its values to count, the body, and:
+ * - for `tabulate`, which makes an array, the size and perhaps a stream that stands for the elements made so far;
+ * - for `pointwise`, which makes a table, those in which the body looks the variable up. It has no other use for it.
+ */
+export type Binder = "forall" | "tabulate" | "pointwise";
 
 /**
  * The meaning of an operator, for constant folding and the interpreter alike. The result is `undefined` where the
- * language leaves it unspecified: a division by zero, or a read outside an array.
+ * language leaves it unspecified: a division by zero, or a read outside an array. `type` is that of the result.
  */
-export function applyOperator(operator: Operator, operands: readonly Value[]): Value | undefined {
+export function applyOperator(operator: Operator, operands: readonly Value[], type?: Type): Value | undefined {
   const [a, b, c] = operands;
   switch (operator) {
     case "and":
@@ -39,6 +52,24 @@ export function applyOperator(operator: Operator, operands: readonly Value[]): V
       return operands;
     case "repeat":
       return new Array<Value>(b as number).fill(a);
+    case "everywhere":
+      return new Table(type as TableType, [], a);
+    case "lookup":
+      return a === null || leavesOf(b).includes(null) ? null : (a as Table).at(b);
+    case "store": {
+      const table = a as Table | null;
+      return table === null || leavesOf(b).includes(null)
+        ? null
+        : new Table(table.type, [...table.entries, [b, c]], table.otherwise);
+    }
+    case "pack": {
+      const parts = a as readonly Value[] | null;
+      const counts = (type as RecursiveType).unfolded.variants?.[parts?.[0] as number];
+      if (!parts || !counts || leavesOf(counts.map((at) => parts[at])).includes(null)) return null;
+      return new Packed(parts.map((part, at) => (at === 0 || counts.includes(at) ? part : null)));
+    }
+    case "unpack":
+      return a && (a as Packed).parts.map((part, at) => part ?? someValue(partsOf(type as Type)[at]));
     default:
       return operands.includes(null) ? null : applyStrict(operator, operands);
   }
@@ -94,23 +125,4 @@ function applyStrict(operator: Operator, operands: readonly Value[]): Value | un
     default:
       return applyMachineOperator(operator as MachineOperator, operands as readonly Q.Rational[]);
   }
-}
-
-/** A value of the type, for where any will do. */
-export function someValue(type: Type): Value {
-  return mapScalars(type, "", (scalar): Scalar => {
-    const range = rangeOf(scalar);
-    if (scalar.kind === "bool") return false;
-    return !range || inRange(0, range) ? 0 : ((range.low ?? range.high) as Q.Rational);
-  });
-}
-
-/** Whether two values of one type are equal; nil if that depends on a nil part. */
-export function sameValue(a: Value, b: Value): boolean | null {
-  if (a === null || b === null) return null;
-  if (typeof a === "boolean") return a === b;
-  if (!Array.isArray(a)) return Q.equal(a as Q.Rational, b as Q.Rational);
-  spend(a.length);
-  const parts = a.map((part, i) => sameValue(part, (b as readonly Value[])[i]));
-  return parts.includes(false) ? false : parts.includes(null) ? null : true;
 }

@@ -1,8 +1,33 @@
 import { compare, type Rational } from "./rational";
 
 /** The data types of streams, shared by the analyses and the kernel. */
-export type Type = ScalarType | RecordType | TupleType | ArrayType;
-export type ScalarType = { readonly kind: "bool" } | { readonly kind: "real" } | IntegerType | EnumType;
+export type Type = (ScalarType | RecordType | TupleType | ArrayType) & {
+  /** The predicates of a refinement type, which only the type checker can read. */
+  readonly refinements?: readonly object[];
+};
+/** A type that is not split into a fixed number of parts. */
+export type ScalarType = { readonly kind: "bool" } | { readonly kind: "real" } | IntegerType | EnumType | UnboundedType;
+
+export type UnboundedType = TableType | RecursiveType;
+
+/** A value for every key. That of a set is a Boolean, and that of a map a pair: whether the key is there, and its value. */
+export interface TableType {
+  readonly kind: "table";
+  readonly of: "set" | "map" | "array";
+  readonly key: Type;
+  readonly value: Type;
+  /** The size of an array, which is not known before the model runs. Sizes are equal if their keys are. */
+  readonly size?: { readonly key: string; readonly text: string; readonly expression: object };
+}
+
+/** A sum type that has itself as a field. */
+export interface RecursiveType {
+  readonly kind: "recursive";
+  readonly name: string;
+  readonly arguments: readonly Type[];
+  /** One level of it. */
+  readonly unfolded: RecordType;
+}
 
 /** Bounds on an integer; a missing one is infinite. */
 export interface Range {
@@ -41,6 +66,8 @@ export interface RecordType {
   readonly variants?: readonly (readonly number[])[];
   /** Set for a signal: part 0 tells whether it is present, and part 1, if there is one, is its value. */
   readonly signal?: true;
+  /** What its declaration's type parameters stand for. */
+  readonly arguments?: readonly Type[];
 }
 
 export interface TupleType {
@@ -79,6 +106,32 @@ export function isScalar(type: Type): type is ScalarType {
   return type.kind !== "record" && type.kind !== "tuple" && type.kind !== "array";
 }
 
+export function isUnbounded(type: Type): type is UnboundedType {
+  return type.kind === "table" || type.kind === "recursive";
+}
+
+/** The types directly inside a type, each once. A recursive one is not opened. */
+export function innerTypes(type: Type): readonly Type[] {
+  if (type.kind === "table") return [type.key, type.value];
+  return type.kind === "array" ? [type.element] : "parts" in type ? type.parts : [];
+}
+
+export function mapInnerTypes(type: Type, change: (inner: Type) => Type): Type {
+  if (type.kind === "table") return { ...type, key: change(type.key), value: change(type.value) };
+  if (type.kind === "array") return { ...type, element: change(type.element) };
+  return "parts" in type ? { ...type, parts: type.parts.map(change) } : type;
+}
+
+/** Whether a type or one inside it passes a test. */
+export function someType(type: Type, test: (inner: Type) => boolean): boolean {
+  return test(type) || innerTypes(type).some((inner) => someType(inner, test));
+}
+
+/** The type of what a map or an array holds. */
+export function contentOf({ of, value }: TableType): Type {
+  return of === "map" ? innerTypes(value)[1] : value;
+}
+
 /** The types of the fields or elements, in order; none for a scalar. */
 export function partsOf(type: Type): readonly Type[] {
   if (isScalar(type)) return [];
@@ -92,8 +145,7 @@ export function scalarCount(type: Type): number {
 }
 
 export function typeDepth(type: Type): number {
-  if (isScalar(type)) return 0;
-  return 1 + (type.kind === "array" ? [type.element] : type.parts).reduce((a, b) => Math.max(a, typeDepth(b)), 0);
+  return innerTypes(type).reduce((deepest, inner) => Math.max(deepest, 1 + typeDepth(inner)), 0);
 }
 
 export type Tree<T> = T | readonly Tree<T>[];
@@ -137,10 +189,10 @@ export function isSubrange(type: Type): type is IntegerType {
   return type.kind === "int" && !type.bits && (type.low ?? type.high) !== undefined;
 }
 
+/** Without subranges and refinements. */
 export function withoutRanges(type: Type): Type {
-  if (isScalar(type)) return type.kind === "int" && !type.bits && !type.abstract ? INT : type;
-  if (type.kind === "array") return { ...type, element: withoutRanges(type.element) };
-  return { ...type, parts: type.parts.map(withoutRanges) };
+  if (type.kind === "int" && !type.bits && !type.abstract) return INT;
+  return mapInnerTypes(type.refinements ? { ...type, refinements: undefined } : type, withoutRanges);
 }
 
 export function formatRange({ low, high }: Range): string {
@@ -152,7 +204,11 @@ export function formatType(type: Type): string {
   switch (type.kind) {
     case "enum":
     case "record":
+    case "recursive":
       return type.name;
+    case "table":
+      if (type.of === "array") return `${formatType(type.value)}^${type.size?.text}`;
+      return `${type.of}<${formatType(type.key)}${type.of === "map" ? `, ${formatType(contentOf(type))}` : ""}>`;
     case "tuple":
       return `[${type.parts.map(formatType).join(", ")}]`;
     case "array":

@@ -117,7 +117,8 @@ class CheckRun {
 
   /** A property's name, with its file and its main node if the run has several. */
   private qualified(model: Model, node: string, property: string): string {
-    const severalNodes = model.mainNodes.filter(({ properties }) => properties.length > 0).length > 1;
+    const checked = model.mainNodes.filter(({ properties }) => properties.length > 0);
+    const severalNodes = this.flags.modular || checked.length > 1 || checked[0]?.name !== node;
     return `${this.files.length > 1 ? `${model.file}: ` : ""}${severalNodes ? `${node}: ` : ""}${property}`;
   }
 

@@ -1,4 +1,4 @@
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command, Option } from "commander";
 import { version } from "../../package.json";
 import { ENGINE_NAMES, TECHNIQUE_NAMES } from "../api/check";
 import { PEERS } from "../api/compile";
@@ -9,27 +9,8 @@ import { runCompile } from "./compile";
 import type { Console } from "./console";
 import { runGraph } from "./graph";
 import { runLint } from "./lint";
+import { commaList, repeatable, seconds, wholeNumber } from "./shared-options";
 import { runSimulate } from "./simulate";
-
-function wholeNumber(least: number): (text: string) => number {
-  return (text) => {
-    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
-    throw new InvalidArgumentError(`Expected a whole number, at least ${least}.`);
-  };
-}
-
-function seconds(text: string): number {
-  if (Number(text) > 0) return Number(text);
-  throw new InvalidArgumentError("Expected a positive number of seconds.");
-}
-
-function commaList(text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((item) => item.trim())];
-}
-
-function repeatable(text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, text];
-}
 
 /** The command line. `finish` gets the exit code of the command that ran. */
 export function commandLine(console: Console, finish: (code: number) => void): Command {
@@ -52,7 +33,10 @@ export function commandLine(console: Console, finish: (code: number) => void): C
 
   command("check <file...>", "prove or refute the properties of models")
     .option("--property <name>", "check only this property; may be repeated", repeatable)
-    .option("--checks <a,b>", `also generate these checks of automata: ${CHECK_NAMES.join(", ")}`, commaList)
+    .option("--checks <a,b>", `also generate these checks: ${CHECK_NAMES.join(", ")}`, commaList)
+    .option("--int-width <bits>", "where an int overflows, for --checks overflow (default: 32)", wholeNumber(2))
+    .option("--compositional", "replace called nodes by their contracts")
+    .option("--modular", "check every called node too, before its callers")
     .option("--timeout <seconds>", "give up on a file after this long", seconds)
     .option("--jobs <count>", "the most threads to use (default: one a core)", wholeNumber(1))
     .option("--memory <megabytes>", "roughly where engines stop unrolling further (default: 1000)", wholeNumber(1))

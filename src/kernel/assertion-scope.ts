@@ -13,7 +13,7 @@ function related(item: Dependency): Dependency[] {
  * directly or through other assertions, and those that read no stream.
  */
 export function keepLocalAssertions(node: FlatNode, diagnostics: Diagnostics): FlatNode {
-  const local = node.assertions.filter(({ inCallee }) => !inCallee).map(({ stream }) => stream);
+  const local = node.assertions.filter(({ calls }) => calls.length === 0).map(({ stream }) => stream);
   const readers = new Map<Dependency, Dependency[]>();
   for (const item of reachable<Dependency>(local, related)) {
     for (const dependency of related(item)) cached(readers, dependency, () => []).push(item);
@@ -23,7 +23,9 @@ export function keepLocalAssertions(node: FlatNode, diagnostics: Diagnostics): F
     (item) => [...related(item), ...(readers.get(item) ?? [])],
   );
   const warned = new Set<unknown>();
-  const assertions = node.assertions.filter(({ stream, inCallee, span }) => {
+  const assertions = node.assertions.filter(({ stream, calls, about, span }) => {
+    if (about.source !== "assertion") return true;
+    const inCallee = calls.length > 0;
     const closed = !stream.declared && related(stream).length === 0;
     if (!inCallee && (relevant.has(stream) || closed || node.properties.length === 0)) return true;
     const cause = inCallee ? "it is in a called node" : "no property depends on what it reads";

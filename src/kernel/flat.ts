@@ -1,6 +1,8 @@
-import type { Operator, Value } from "../base/operators";
+import type { About, Marks } from "../base/conditions";
+import type { Binder, Operator } from "../base/operators";
 import type { Span } from "../base/source";
 import type { Type } from "../base/types";
+import type { Value } from "../base/values";
 import type { Automaton } from "./kernel";
 
 /** A kernel node with every call inlined, clocks and resets made Boolean streams, and the equations in order. */
@@ -17,6 +19,9 @@ export interface FlatNode {
   readonly properties: readonly FlatCondition[];
   /** Those of called nodes too, with the instance's path before their names. */
   readonly automata: readonly FlatAutomaton[];
+  readonly marks: Marks;
+  /** The nodes whose guarantees are among the assertions. */
+  readonly reliesOn: readonly string[];
 }
 
 export interface FlatAutomaton extends Automaton<Stream> {
@@ -35,10 +40,19 @@ export interface Stream {
   /** The stream is present while this one, which always is, holds. Without it the stream is always present. */
   tick: Stream | undefined;
   definition: Definition;
+  /** The bound variables that it depends on. It has a value for each combination of theirs. */
+  parameters?: readonly Stream[];
 }
 
 export type Definition =
-  | { readonly kind: "input" }
+  | { readonly kind: "input" | "bound" | "unfinished" }
+  /** `undecided` is the value of a `forall` that cannot be found by trying its cases. */
+  | {
+      readonly kind: "binder";
+      readonly binder: Binder;
+      readonly operands: readonly Stream[];
+      readonly undecided?: Choice;
+    }
   | { readonly kind: "define"; readonly value: FlatExpression }
   | { readonly kind: "pre"; readonly source: Stream; readonly reset: Stream | undefined; readonly nil: Choice }
   | { readonly kind: "first"; readonly reset: Stream | undefined };
@@ -46,12 +60,18 @@ export type Definition =
 /** A place where the language leaves a value open, so that a run has to say which it takes. */
 export interface Choice {
   readonly name: string;
-  readonly type: Type;
-  readonly span: Span;
-  /** Choices that name the same function agree whenever their arguments do, at any two steps. */
+  /** Where the stream has parameters and the choice is no function, a table with a value for each tuple of them. */
+  type: Type;
+  readonly span: Span /** Choices that name the same function agree whenever their arguments do, at any two steps. */;
   readonly function: string | undefined;
   /** Whether something outside the model supplies the value, rather than the model leaving it undefined. */
   readonly external?: boolean;
+  /** The types of its function's arguments, unless there is one and it has the type of the result. */
+  readonly parameters?: readonly Type[];
+  /** Whether a set, a map or an array of unknown size is among the arguments of its function. */
+  readonly takesTables?: boolean;
+  /** For a result of a recursive function: that function as a node, and which of its outputs this is. */
+  readonly computed?: { readonly node: () => FlatNode; readonly output: number };
 }
 
 export type FlatExpression =
@@ -64,6 +84,8 @@ export type FlatExpression =
       readonly operator: Operator;
       readonly operands: readonly FlatExpression[];
       readonly unspecified?: Choice;
+      /** That of the result, for the operators that need it. */
+      readonly type?: Type;
     };
 
 /** An assertion or a property. Its stream is always present. */
@@ -71,9 +93,12 @@ export interface FlatCondition {
   readonly name: string;
   readonly stream: Stream;
   readonly span: Span;
-  /** Whether it stands in a called node. */
-  readonly inCallee: boolean;
-  readonly generated?: true;
+
+  readonly about: About;
+  /** The calls that lead to it from the main node. */
+  readonly calls: readonly { readonly name: string; readonly span: Span }[];
+  /** Set for an assertion that only restates a recursive function, and so holds in every true run. */
+  readonly unfolds?: true;
   readonly query?: true;
 }
 
@@ -85,7 +110,8 @@ export function needs({ tick, definition }: Stream): Stream[] {
     else if (expression.kind !== "constant") expression.operands.forEach(collect);
   };
   if (definition.kind === "define") collect(definition.value);
-  else if (definition.kind !== "input" && definition.reset) found.push(definition.reset);
+  else if (definition.kind === "binder") found.push(...definition.operands);
+  else if ("reset" in definition && definition.reset) found.push(definition.reset);
   return found;
 }
 
@@ -115,6 +141,23 @@ export function dependencies(item: Dependency): Dependency[] {
   return typeof item === "string"
     ? []
     : [...reads(item), ...choicesOf(item).flatMap((choice) => choice.function ?? [])];
+}
+
+/** The node with only some of its streams. */
+export function restrictedTo(node: FlatNode, kept: ReadonlySet<Dependency>): FlatNode {
+  const among = (streams: readonly Stream[]): Stream[] => streams.filter((stream) => kept.has(stream));
+  const { inputs, outputs, locals, streams } = node;
+  const automata = node.automata.map((automaton) =>
+    kept.has(automaton.selected) ? automaton : { ...automaton, states: [] },
+  );
+  return {
+    ...node,
+    inputs: among(inputs),
+    outputs: among(outputs),
+    locals: among(locals),
+    streams: among(streams),
+    automata,
+  };
 }
 
 /** Follows equations of the form `x = y`, each of them only once. */

@@ -1,70 +1,65 @@
-import { errorAt } from "../base/diagnostics";
-import { components } from "../base/graph";
 import { LIMITS } from "../base/limits";
 import { cached, required } from "../base/maps";
-import type { Operator } from "../base/operators";
 import { placeOf, type Span } from "../base/source";
-import { BOOL, scalarCount, type Type, withoutRanges } from "../base/types";
+import { BOOL, someType, type Type } from "../base/types";
 import { UniqueNames } from "../base/wording";
 import { spend } from "../base/work";
+import { contractOf, externalOf, hasContract } from "./contracts";
+import { findParameters } from "./families";
 import type { Choice, Definition, FlatAutomaton, FlatCondition, FlatExpression, FlatNode, Stream } from "./flat";
+import { apply, FALSE, flatExpression, read, type Site, selects, TRUE } from "./flat-expressions";
+import { type Inlining, oversize, recursionsOf, refuseOversize } from "./inlining";
 import {
   type Automaton,
   type Body,
   type Call,
   type Clock,
   type Condition,
-  calleesOf,
+  conditionsOf,
   type Equation,
-  type Expression,
-  type Merge,
   type Node,
+  readsOf,
   type Variable,
 } from "./kernel";
-import { schedule } from "./schedule";
+import { schedule, UnseenCycle } from "./schedule";
 
 /** One call of a node, or the main node. */
-interface Instance {
+interface Instance extends Site {
   readonly node: Node;
   /** What its names start with. */
   readonly path: string;
   readonly tick: Stream | undefined;
   readonly reset: Stream | undefined;
   readonly streams: Map<Variable, Stream>;
+  readonly calls: FlatCondition["calls"];
+  /** The recursive functions whose calls it is inside, itself included. */
+  readonly unfolding: readonly Node[];
 }
-
-const FALSE: FlatExpression = { kind: "constant", value: false, type: BOOL };
-const TRUE: FlatExpression = { kind: "constant", value: true, type: BOOL };
-
-const read = (stream: Stream): FlatExpression => ({ kind: "stream", stream });
-const apply = (operator: Operator, ...operands: FlatExpression[]): FlatExpression => ({
-  kind: "operation",
-  operator,
-  operands,
-});
 
 function tickKey(parent: Stream | undefined, selector: Stream, value: boolean | number): string {
   return `${parent?.index} on ${selector.index} ${value}`;
 }
 
 /** Inlines every call of `main`. */
-export function flatten(main: Node, allowsCycles: boolean): FlatNode {
-  refuseOversize(main);
-  return schedule(new Flattener().run(main), allowsCycles);
+export function flatten(main: Node, inlining: Inlining): FlatNode {
+  refuseOversize(main, inlining);
+  const inlined = (functional: boolean): FlatNode =>
+    schedule(new Flattener(main, inlining, functional).run(), inlining.allowsCycles === true);
+  try {
+    return inlined(true);
+  } catch (error) {
+    // An abstracted function depends on all its inputs, which the one with a body may not.
+    if (error instanceof UnseenCycle && inlining.abstracts) return inlined(false);
+    throw error;
+  }
 }
 
-function refuseOversize(main: Node): void {
-  const sizes = new Map<Node, number>();
-  for (const [node] of components([main], calleesOf)) {
-    const variables = [...node.inputs, ...node.outputs, ...(typeof node.body === "string" ? [] : node.body.locals)];
-    const own = variables.reduce((sum, { type }) => sum + scalarCount(type), 1);
-    const size = calleesOf(node).reduce((sum, callee) => sum + required(sizes, callee), own);
-    if (size > LIMITS.inlinedSize) {
-      const message = `with its calls inlined, \`${node.name}\` has more than ${LIMITS.inlinedSize} scalar streams`;
-      throw errorAt(node.span, "limit", message, { hint: "choose a smaller main node with --main" });
-    }
-    sizes.set(node, size);
-  }
+const definitions = new WeakMap<Node, FlatNode>();
+
+/** A recursive function with none of its recursion unfolded, for the interpreter to compute its results. */
+function definitionOf(node: Node): FlatNode {
+  definitions.set(node, definitions.get(node) ?? flatten(node, { unfoldings: 0 }));
+  return definitions.get(node) as FlatNode;
 }
 
 class Flattener {
@@ -79,11 +74,27 @@ class Flattener {
   private readonly choiceNames = new UniqueNames();
   private readonly propertyNames = new UniqueNames();
 
-  run(main: Node): FlatNode {
-    const root = this.instantiate(main, "", undefined, undefined);
+  private readonly reliesOn = new Set<string>();
+  private readonly alongside = new Map<Stream, Stream[]>();
+  private readonly contracts = new Map<Node, Node>();
+  private recursions: Map<Node, readonly Node[]> | undefined;
+
+  /** Unless `functional`, an abstracted function may give different results for the same arguments. */
+  constructor(
+    private readonly main: Node,
+    private readonly inlining: Inlining,
+    private readonly functional: boolean,
+  ) {}
+
+  run(): FlatNode {
+    const { main } = this;
+    const root = this.instantiate(main, { path: "", tick: undefined, reset: undefined, calls: [], unfolding: [] });
     for (const instance of this.instances) this.expand(instance, instance.node.body as Body);
+    if (this.streams.some(({ definition }) => definition.kind === "bound")) this.closeConditions();
     const streamsOf = (variables: readonly Variable[]): Stream[] => variables.map((v) => required(root.streams, v));
     const { streams, choices, assertions, properties, automata } = this;
+    if (streams.filter(({ definition }) => definition.kind === "input").length !== main.inputs.length)
+      throw new Error("the lowering left a variable without an equation");
     return {
       name: main.name,
       span: main.span,
@@ -95,11 +106,46 @@ class Flattener {
       assertions,
       properties,
       automata,
+      marks: main.marks,
+      reliesOn: [...this.reliesOn],
     };
+  }
+
+  /** A condition under a binder is about every value that counts there. */
+  private closeConditions(): void {
+    findParameters(this.streams, this.alongside);
+    const domains = new Map(
+      this.streams.flatMap(({ definition }) =>
+        definition.kind === "binder" ? [[definition.operands[0], definition.operands[1]] as const] : [],
+      ),
+    );
+    for (const conditions of [this.assertions, this.properties]) {
+      for (const [i, condition] of conditions.entries()) {
+        let { stream } = condition;
+        while (stream.parameters?.length) {
+          const { parameters } = stream;
+          const isOuter = (bound: Stream): boolean =>
+            parameters.some((other) => other !== bound && required(domains, other).parameters?.includes(bound));
+          const bound = parameters.find((one) => !isOuter(one)) as Stream;
+          const domain = required(domains, bound);
+          const rest = [...new Set([...parameters, ...(domain.parameters ?? [])])].filter((other) => other !== bound);
+          const undecided = rest.length > 0 ? undefined : this.choice("", "forall", BOOL, condition.span);
+          stream = this.stream("~always", BOOL, condition.span, false, {
+            kind: "binder",
+            binder: "forall",
+            operands: [bound, domain, stream],
+            undecided,
+          });
+          if (rest.length > 0) stream.parameters = rest;
+        }
+        conditions[i] = { ...condition, stream };
+      }
+    }
   }
 
   private stream(name: string, type: Type, span: Span, declared: boolean, definition: Definition): Stream {
     spend(20);
+    if (this.streams.length > 2 * LIMITS.inlinedSize) throw oversize(this.main);
     const stream = { index: this.streams.length, name, type, span, declared, tick: undefined, definition };
     this.streams.push(stream);
     return stream;
@@ -109,15 +155,16 @@ class Flattener {
     return this.stream(name, BOOL, span, false, { kind: "define", value });
   }
 
-  private choice(instance: Instance, label: string, type: Type, span: Span, func?: string, external?: boolean): Choice {
+  private choice(path: string, label: string, type: Type, span: Span, more?: Partial<Choice>): Choice {
     const { line, column } = placeOf(span);
-    const name = this.choiceNames.take(`${instance.path}${label}@${line}:${column}`);
-    this.choices.push({ name, type, span, function: func, external });
+    const name = this.choiceNames.take(`${path}${label}@${line}:${column}`);
+    this.choices.push({ name, type, span, function: undefined, ...more });
     return this.choices[this.choices.length - 1];
   }
 
-  private instantiate(node: Node, path: string, tick: Stream | undefined, reset: Stream | undefined): Instance {
-    const instance: Instance = { node, path, tick, reset, streams: new Map() };
+  private instantiate(node: Node, place: Omit<Instance, "node" | keyof Site>): Instance {
+    const { path } = place;
+    const instance: Instance = { node, ...place, streams: new Map(), choice: (...args) => this.choice(path, ...args) };
     const variables = [...node.inputs, ...node.outputs, ...(node.body as Body).locals];
     for (const variable of variables) {
       const { name, type, span, role } = variable;
@@ -132,14 +179,10 @@ class Flattener {
     return clock.reduce((parent: Stream | undefined, { variable, value }) => {
       const selector = required(instance.streams, variable);
       return cached(this.controls, tickKey(parent, selector, value), () => {
-        const selected = this.selects(selector, value);
+        const selected = selects(selector, value);
         return this.boolean("~tick", variable.span, parent ? apply("if", read(parent), selected, FALSE) : selected);
       });
     }, instance.tick);
-  }
-
-  private selects(selector: Stream, value: boolean | number): FlatExpression {
-    return apply("=", read(selector), { kind: "constant", value, type: selector.type });
   }
 
   private reset(instance: Instance, resets: readonly Variable[]): Stream | undefined {
@@ -168,11 +211,34 @@ class Flattener {
     }
     const before = this.automata.length;
     for (const automaton of body.automata) this.automata.push(this.automaton(instance, automaton, before));
-    for (const assertion of instance.path ? body.assertions : [...body.assertions, ...body.assumptions])
-      this.assertions.push(this.condition(instance, assertion));
-    for (const property of instance.path
-      ? [...body.properties, ...body.inputRanges, ...body.assumptions]
-      : body.properties) {
+    const { node, unfolding } = instance;
+    const { given, claimed } = conditionsOf(node, instance.calls.length === 0);
+    const trusted =
+      unfolding.at(-1)?.name === node.name && this.inlining.trusts?.(unfolding[unfolding.length - 1]) === true;
+    const unfolds = unfolding.length > 0 ? { unfolds: true as const } : {};
+    const isGuarantee = (condition: Condition): boolean => body.guarantees.includes(condition);
+    for (const assertion of node.marks.recursive && unfolding.length > 0
+      ? [...given.filter((one) => !isGuarantee(one)), ...(trusted ? body.guarantees : [])]
+      : given) {
+      this.assertions.push({
+        ...this.condition(instance, assertion),
+        ...(node.marks.recursive && isGuarantee(assertion) && unfolds),
+      });
+    }
+    if (
+      instance.calls.length > 0 &&
+      hasContract(node) &&
+      (node.marks.recursive && unfolding.length > 0 ? trusted : node.marks.imported)
+    )
+      this.reliesOn.add(node.name);
+    // What a recursive function owes is proved of it once, for all arguments. Only the outermost call owes its assumptions.
+    const owed =
+      unfolding.length === 0
+        ? claimed
+        : unfolding.length === 1 && node.marks.recursive
+          ? [...body.inputRanges, ...body.assumptions]
+          : [];
+    for (const property of owed) {
       const condition = this.condition(instance, property);
       this.properties.push({ ...condition, name: this.propertyNames.take(condition.name) });
     }
@@ -198,103 +264,152 @@ class Flattener {
   }
 
   private definition(instance: Instance, equation: Exclude<Equation, Call>): Definition {
-    if (equation.kind === "define") return { kind: "define", value: this.expression(instance, equation.value) };
+    if (equation.kind === "define") return { kind: "define", value: flatExpression(instance, equation.value) };
+    if (equation.kind === "bound" || equation.kind === "unfinished") return { kind: equation.kind };
+    if (equation.kind === "binder") {
+      const { binder, operands, target } = equation;
+      const undecided = binder === "forall" ? instance.choice("forall", BOOL, target.span) : undefined;
+      return {
+        kind: "binder",
+        binder,
+        operands: operands.map((operand) => required(instance.streams, operand)),
+        undecided,
+      };
+    }
     const reset = this.reset(instance, equation.resets);
     if (equation.kind === "first") return { kind: "first", reset };
-    const nil = this.choice(instance, "pre", equation.target.type, equation.target.span);
+    const nil = instance.choice("pre", equation.target.type, equation.target.span);
     return { kind: "pre", source: required(instance.streams, equation.source), reset, nil };
   }
 
-  private call(caller: Instance, { callee, args, targets, clock, resets, span }: Call, name: string): void {
-    const define = (stream: Stream, value: FlatExpression): void => {
-      stream.definition = { kind: "define", value };
-    };
-    const operands = args.map((arg) => this.expression(caller, arg));
-    let results: FlatExpression[];
-    if (typeof callee.body === "string") {
-      results = callee.outputs.map((output) => {
-        const label = callee.outputs.length === 1 ? callee.name : `${callee.name}.${output.name}`;
-        const choice = this.choice(
-          caller,
-          label,
-          output.type,
-          span,
-          callee.body === "function" ? label : undefined,
-          true,
+  private call(caller: Instance, call: Call, name: string): void {
+    const { callee, args, targets } = call;
+    const operands = args.map((arg) => flatExpression(caller, arg));
+    const results =
+      typeof callee.body === "string"
+        ? this.external(caller, call, callee, operands)
+        : callee.marks.recursive
+          ? this.recursive(caller, call, name, operands)
+          : this.inline(caller, call, name, operands, this.standIn(callee), caller.unfolding);
+    for (const [i, target] of targets.entries()) {
+      const stream = required(caller.streams, target);
+      stream.definition = { kind: "define", value: results[i] };
+      if (callee.body === "arbitrary")
+        this.alongside.set(
+          stream,
+          args.flatMap(readsOf).map((variable) => required(caller.streams, variable)),
         );
-        return { kind: "choice", choice, operands: choice.function ? operands : [] };
-      });
-    } else {
-      const { streams } = this.instantiate(
-        callee,
-        `${caller.path}${name}.`,
-        this.tick(caller, clock),
-        this.reset(caller, resets),
-      );
-      for (const [i, input] of callee.inputs.entries()) define(required(streams, input), operands[i]);
-      results = callee.outputs.map((output) => read(required(streams, output)));
     }
-    for (const [i, target] of targets.entries()) define(required(caller.streams, target), results[i]);
   }
 
-  private condition(instance: Instance, { name, variable, span, generated, query }: Condition): FlatCondition {
+  private standIn(callee: Node): Node {
+    if (callee.marks.imported || !hasContract(callee) || !this.inlining.abstracts?.(callee)) return callee;
+    return cached(this.contracts, callee, () => contractOf(this.functional ? callee : { ...callee, stateless: false }));
+  }
+
+  private inline(
+    caller: Instance,
+    { clock, resets, span }: Call,
+    name: string,
+    operands: readonly FlatExpression[],
+    callee: Node,
+    unfolding: readonly Node[],
+  ): FlatExpression[] {
+    const calls = [...caller.calls, { name: callee.name, span }];
+    const { streams } = this.instantiate(callee, {
+      path: `${caller.path}${name}.`,
+      tick: this.tick(caller, clock),
+      reset: this.reset(caller, resets),
+      calls,
+      unfolding,
+    });
+    for (const [i, input] of callee.inputs.entries())
+      required(streams, input).definition = { kind: "define", value: operands[i] };
+    return callee.outputs.map((output) => read(required(streams, output)));
+  }
+
+  private external(
+    caller: Instance,
+    { span }: Call,
+    callee: Node,
+    operands: readonly FlatExpression[],
+  ): FlatExpression[] {
+    const { name, inputs, outputs, body, marks } = callee;
+    const takesTables = inputs.some(({ type }) => someType(type, ({ kind }) => kind === "table"));
+    const recursive =
+      marks.recursive &&
+      !marks.imported &&
+      [...this.recursionOf(undefined)].find(
+        (node) => node.name === name && !node.marks.imported && typeof node.body !== "string",
+      );
+    return outputs.map((output, i) => {
+      const label = outputs.length === 1 ? name : `${name}.${output.name}`;
+      const computed = recursive ? { node: () => definitionOf(recursive), output: i } : undefined;
+      const more =
+        body === "function"
+          ? { function: label, parameters: inputs.map(({ type }) => type), takesTables, computed }
+          : {};
+      return {
+        kind: "choice",
+        choice: caller.choice(label, output.type, span, { external: body !== "unspecified", ...more }),
+        operands: body === "function" ? operands : [],
+      };
+    });
+  }
+
+  /** The nodes of a node's recursion, or without one all nodes. */
+  private recursionOf(node: Node | undefined): Iterable<Node> {
+    this.recursions ??= recursionsOf(this.main);
+    return node ? required(this.recursions, node) : this.recursions.keys();
+  }
+
+  /** A recursive function is an uninterpreted one, of which each unfolding says what it gives for those arguments. */
+  private recursive(caller: Instance, call: Call, name: string, given: readonly FlatExpression[]): FlatExpression[] {
+    const { callee, span } = call;
+    const { unfoldings = 1, trusts } = this.inlining;
+    const group = new Set(this.recursionOf(callee));
+    const depth = caller.unfolding.filter((node) => group.has(node)).length;
+    const unfolding = [...caller.unfolding, callee];
+    const tick = this.tick(caller, call.clock);
+    const operands = given.map((value, i) =>
+      read(
+        Object.assign(this.stream("~argument", callee.inputs[i].type, span, false, { kind: "define", value }), {
+          tick,
+        }),
+      ),
+    );
+    if (depth > unfoldings || (depth === unfoldings && !trusts))
+      return this.external(caller, call, externalOf(callee), operands);
+    if (depth === unfoldings)
+      return this.inline(
+        caller,
+        call,
+        name,
+        operands,
+        cached(this.contracts, callee, () => contractOf(callee)),
+        unfolding,
+      );
+    const results = this.inline(caller, call, name, operands, callee, unfolding);
+    for (const [i, result] of this.external(caller, call, externalOf(callee), operands).entries()) {
+      const same = apply("=", result, results[i]);
+      const stream = this.boolean("~unfolded", span, tick ? apply("if", read(tick), same, TRUE) : same);
+      this.assertions.push({
+        name: `the definition of ${callee.name}`,
+        stream,
+        span,
+        about: { source: "decreases", statement: span },
+        calls: caller.calls,
+        unfolds: true,
+      });
+    }
+    return results;
+  }
+
+  private condition(instance: Instance, { name, variable, span, about, query }: Condition): FlatCondition {
     const source = required(instance.streams, variable);
     const stream = source.tick
       ? this.boolean("~holds", span, apply("if", read(source.tick), read(source), TRUE))
       : source;
-    return { name: instance.path + name, stream, span, inCallee: instance.path !== "", generated, query };
-  }
-
-  private expression(instance: Instance, source: Expression): FlatExpression {
-    spend(5);
-    switch (source.kind) {
-      case "constant":
-        return source;
-      case "variable":
-        return read(required(instance.streams, source.variable));
-      case "merge":
-        return this.merge(instance, source, source.branches);
-    }
-    const { operator, type, span } = source;
-    const operands = source.operands.map((operand) => this.expression(instance, operand));
-    const second = operands[1];
-    if (operator === "select" && second.kind !== "constant") {
-      return {
-        kind: "operation",
-        operator,
-        operands,
-        unspecified: this.choice(instance, "index", withoutRanges(type), span),
-      };
-    }
-    if (/^(\/|div|mod)$/.test(operator) && (second.kind !== "constant" || second.value === 0)) {
-      const label = `${operator === "/" ? "divide" : operator}-by-zero`;
-      return { kind: "operation", operator, operands, unspecified: this.choice(instance, label, type, span, label) };
-    }
-    return { kind: "operation", operator, operands };
-  }
-
-  /** Splits the cases in halves, so that the depth of the result is logarithmic in their number. */
-  private merge(instance: Instance, source: Merge, branches: Merge["branches"]): FlatExpression {
-    const selector = required(instance.streams, source.selector);
-    const { otherwise } = source;
-    if (branches.length <= 1) {
-      const [only] = branches;
-      const result = this.expression(instance, only?.result ?? otherwise);
-      return only && otherwise
-        ? apply("if", this.selects(selector, only.value), result, this.expression(instance, otherwise))
-        : result;
-    }
-    const half = branches.length >> 1;
-    const { value } = branches[half - 1];
-    const inFirstHalf =
-      half === 1 && (!otherwise || typeof value === "boolean")
-        ? this.selects(selector, value)
-        : apply("<=", read(selector), { kind: "constant", value, type: selector.type });
-    return apply(
-      "if",
-      inFirstHalf,
-      this.merge(instance, source, branches.slice(0, half)),
-      this.merge(instance, source, branches.slice(half)),
-    );
+    return { name: instance.path + name, stream, span, calls: instance.calls, about, query };
   }
 }

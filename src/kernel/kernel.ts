@@ -1,6 +1,8 @@
-import type { Operator, Value } from "../base/operators";
+import type { About, Marks } from "../base/conditions";
+import type { Binder, Operator } from "../base/operators";
 import type { Span } from "../base/source";
 import type { Type } from "../base/types";
+import type { Value } from "../base/values";
 
 /**
  * The kernel language: first-order nodes with one equation a variable and a clock on each equation. Every input
@@ -64,6 +66,16 @@ export type Equation =
   | { readonly kind: "pre"; readonly target: Variable; readonly source: Variable; readonly resets: readonly Variable[] }
   /** True at the first tick, then false. */
   | { readonly kind: "first"; readonly target: Variable; readonly resets: readonly Variable[] }
+  /** The variable of a binder. A variable that depends on it, at any distance in time, has a value for each of its values. */
+  | { readonly kind: "bound"; readonly target: Variable }
+  /** The array that a `tabulate` is making, of which its body reads only the elements before its own. */
+  | { readonly kind: "unfinished"; readonly target: Variable }
+  | {
+      readonly kind: "binder";
+      readonly binder: Binder;
+      readonly target: Variable;
+      readonly operands: readonly Variable[];
+    }
   | Call;
 
 export interface Call {
@@ -82,8 +94,7 @@ export interface Condition {
   readonly name: string;
   readonly variable: Variable;
   readonly span: Span;
-  /** Set if a declaration implies it, rather than the model stating it. */
-  readonly generated?: true;
+  readonly about: About;
   /** Set if the question is whether something can happen. `variable` is then that it does not. */
   readonly query?: true;
 }
@@ -126,6 +137,8 @@ export interface Body {
   readonly equations: readonly Equation[];
   readonly assertions: readonly Condition[];
   readonly properties: readonly Condition[];
+  /** Properties too, unless the node is imported: then they are given. In a callee each is conditional on the assumptions. */
+  readonly guarantees: readonly Condition[];
   /** That the inputs are within their subranges: properties of a call, and given for the main node. */
   readonly inputRanges: readonly Condition[];
   /** Properties of a call, and assertions of the main node; for one, that the `const` inputs keep their values. */
@@ -139,8 +152,37 @@ export interface Node {
   readonly span: Span;
   readonly inputs: readonly Variable[];
   readonly outputs: readonly Variable[];
-  /** Without equations, the outputs are some `function` of the inputs, or `arbitrary` at every tick. */
-  readonly body: Body | "function" | "arbitrary";
+  readonly stateless: boolean;
+  readonly marks: Marks;
+  /** Without equations, the outputs are some `function` of the inputs, `arbitrary` at every tick, or left `unspecified` by the language. */
+  readonly body: Body | "function" | "arbitrary" | "unspecified";
+}
+
+/** What a node with a body takes as given, and what it has to prove. */
+export function conditionsOf({ body, marks }: Node, isMain: boolean): { given: Condition[]; claimed: Condition[] } {
+  const { assertions, assumptions, guarantees, properties, inputRanges } = body as Body;
+  return {
+    given: [...assertions, ...(isMain ? assumptions : []), ...(marks.imported ? guarantees : [])],
+    claimed: [
+      ...(marks.imported ? [] : guarantees),
+      ...properties,
+      ...(isMain ? [] : [...inputRanges, ...assumptions]),
+    ],
+  };
+}
+
+export function targetsOf(equation: Equation): readonly Variable[] {
+  return equation.kind === "call" ? equation.targets : [equation.target];
+}
+
+/** The variables that an equation reads, in its expressions or otherwise. */
+export function sourcesOf(equation: Equation): Variable[] {
+  const clocks = [...targetsOf(equation), ...(equation.kind === "call" ? [equation] : [])].flatMap(({ clock }) =>
+    clock.map(({ variable }) => variable),
+  );
+  const expressions = equation.kind === "define" ? [equation.value] : equation.kind === "call" ? equation.args : [];
+  const others = equation.kind === "pre" ? [equation.source] : equation.kind === "binder" ? equation.operands : [];
+  return [...clocks, ...("resets" in equation ? equation.resets : []), ...others, ...expressions.flatMap(readsOf)];
 }
 
 export function typeOf(expression: Expression): Type {
@@ -164,4 +206,9 @@ export function readsOf(expression: Expression): Variable[] {
     ...branches.flatMap(({ result }) => [selector, ...readsOf(result)]),
     ...(otherwise ? readsOf(otherwise) : []),
   ];
+}
+
+export function operandsOf(expression: Expression): readonly Expression[] {
+  if (expression.kind !== "merge") return expression.kind === "operation" ? expression.operands : [];
+  return [...expression.branches.map(({ result }) => result), ...(expression.otherwise ? [expression.otherwise] : [])];
 }

@@ -2,6 +2,8 @@ import { components, isCyclic } from "../base/graph";
 import { BOOL } from "../base/types";
 import { type Choice, type FlatExpression, type FlatNode, needs, type Stream } from "./flat";
 
+export class UnseenCycle extends Error {}
+
 /**
  * Orders the streams of a node. The causality analysis leaves cycles only in a dialect that reads them as
  * constraints: a declared stream on each becomes a choice, with an assertion that it satisfies its equation.
@@ -10,7 +12,7 @@ export function schedule(node: FlatNode, allowsCycles: boolean): FlatNode {
   const groups = components(node.streams, needs);
   const knots = groups.filter((group) => isCyclic(group, needs));
   if (knots.length > 0 && !allowsCycles)
-    throw new Error("the lowering made a cycle that the causality analysis did not see");
+    throw new UnseenCycle("the lowering made a cycle that the causality analysis did not see");
   if (knots.length > 0) return schedule(constrain(node, knots.flatMap(cutsFor)), true);
   const streams = groups.flat();
   for (let index = 0; index < streams.length; index++) streams[index].index = index;
@@ -57,7 +59,13 @@ function constrain(node: FlatNode, cyclic: readonly Stream[]): FlatNode {
     };
     streams.push(solved);
     choices.push(choice);
-    assertions.push({ name: `the equation of ${name}`, stream: solved, span, inCallee: false });
+    assertions.push({
+      name: `the equation of ${name}`,
+      stream: solved,
+      span,
+      calls: [],
+      about: { source: "assertion", statement: span },
+    });
   }
   if (choices.length === node.choices.length) throw new Error("a cycle passes through no declared stream");
   return { ...node, streams, choices, assertions };

@@ -1,6 +1,14 @@
 import { reachable } from "../base/graph";
 import { cached, pushAt } from "../base/maps";
-import { choicesOf, type Dependency, dependencies, type FlatCondition, type FlatNode, type Stream } from "./flat";
+import {
+  choicesOf,
+  type Dependency,
+  dependencies,
+  type FlatCondition,
+  type FlatNode,
+  restrictedTo,
+  type Stream,
+} from "./flat";
 
 /** Some properties, in a node cut down to what they and the assertions that concern them depend on. */
 export interface Part {
@@ -55,20 +63,6 @@ export function split(node: FlatNode, properties: readonly FlatCondition[]): Par
   return groups.map((members, group) => {
     const assertions = node.assertions.filter(({ stream }) => groupOf.get(stream) === group);
     const kept = reachable<Dependency>(streamsOf([...members, ...assertions]), dependencies);
-    const among = (streams: readonly Stream[]): Stream[] => streams.filter((stream) => kept.has(stream));
-    const { inputs, outputs, locals, streams } = node;
-    const part = {
-      ...node,
-      inputs: among(inputs),
-      outputs: among(outputs),
-      locals: among(locals),
-      streams: among(streams),
-      assertions,
-      automata: node.automata.map((automaton) =>
-        kept.has(automaton.selected) ? automaton : { ...automaton, states: [] },
-      ),
-      properties: members,
-    };
-    return { node: part, properties: members };
+    return { node: { ...restrictedTo(node, kept), assertions, properties: members }, properties: members };
   });
 }

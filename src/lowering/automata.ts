@@ -1,8 +1,8 @@
 import type * as checked from "../analysis/checked";
 import { transitionsOf } from "../analysis/checked";
 import { cached, required } from "../base/maps";
-import { someValue } from "../base/operators";
 import { BOOL, type EnumType, withoutRanges } from "../base/types";
+import { someValue } from "../base/values";
 import type { Expression, Transition, Variable } from "../kernel/kernel";
 import { automatonChecks } from "./automaton-checks";
 import { type Builder, boolean, constant, read, type Site } from "./builder";

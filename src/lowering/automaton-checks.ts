@@ -16,16 +16,37 @@ export function automatonChecks(unit: Unit, { states, name }: checked.Automaton)
     const path = name && !state.automaton.parent ? `${name}.${state.path}` : state.path;
     if (wanted("states")) {
       const variable = builder.name(boolean(true), required(unit.bodies, state).site(state.span));
-      found.push(query(unit, { name: `${path} can be active`, variable, span: state.span, generated: true }));
+      found.push(
+        query(unit, {
+          name: `${path} can be active`,
+          variable,
+          span: state.span,
+          about: { source: "automaton", statement: state.span },
+        }),
+      );
     }
     for (const { target, fires, overlaps, span } of transitionsOf(state)) {
       const label = `${path} -> ${target.name}`;
       if (wanted("transitions"))
-        found.push(query(unit, { name: `${label} can fire`, variable: unit.variable(fires), span, generated: true }));
+        found.push(
+          query(unit, {
+            name: `${label} can fire`,
+            variable: unit.variable(fires),
+            span,
+            about: { source: "automaton", statement: span },
+          }),
+        );
       if (!wanted("guards") || !overlaps) continue;
       const overlap = unit.variable(overlaps);
       const variable = builder.name(builder.apply("not", [read(overlap)], BOOL, overlap), overlap);
-      found.push(whileRunning(unit, { name: `${label} overlaps no earlier guard`, variable, span, generated: true }));
+      found.push(
+        whileRunning(unit, {
+          name: `${label} overlaps no earlier guard`,
+          variable,
+          span,
+          about: { source: "automaton", statement: span },
+        }),
+      );
     }
   }
   return found;

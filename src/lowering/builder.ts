@@ -1,8 +1,9 @@
 import type { Dialect } from "../base/dialect";
 import { cached } from "../base/maps";
-import type { Operator, Value } from "../base/operators";
+import type { Operator } from "../base/operators";
 import type { Span } from "../base/source";
 import { BOOL, formatType, INT, isScalar, partsOf, type Type, withoutRanges } from "../base/types";
+import type { Value } from "../base/values";
 import { spend } from "../base/work";
 import {
   type Clock,

@@ -38,5 +38,33 @@ export function constancy(unit: Unit, input: Variable): Condition {
   const { builder } = unit;
   const same = builder.apply("=", [read(input), builder.pre(read(input), input)], BOOL, input);
   const variable = builder.name(builder.choose(builder.first(input), boolean(true), same, input), input);
-  return whileRunning(unit, { name: `${input.name} is constant`, variable, span: input.span, generated: true });
+  return whileRunning(unit, {
+    name: `${input.name} is constant`,
+    variable,
+    span: input.span,
+    about: { source: "type", statement: input.span, contractual: true },
+  });
+}
+
+/** Guarantees as they hold of a call: while its assumptions have held, or for a function while they hold. */
+export function underAssumptions(
+  unit: Unit,
+  guarantees: readonly Condition[],
+  assumptions: readonly Condition[],
+  stateless: boolean,
+): readonly Condition[] {
+  const { builder } = unit;
+  if (guarantees.length === 0 || assumptions.length === 0) return guarantees;
+  const site = { clock: [], span: guarantees[0].span };
+  const assumed = builder.fresh(BOOL, site);
+  const before = stateless ? [] : [builder.arrow(boolean(true), builder.pre(read(assumed), site), site, BOOL)];
+  const now = assumptions.map(({ variable }) => builder.lift(read(variable), variable.clock, boolean(true), site));
+  builder.define(
+    assumed,
+    [...before, ...now].reduce((a, b) => builder.apply("and", [a, b], BOOL, site)),
+  );
+  return guarantees.map(({ variable, ...rest }) => ({
+    ...rest,
+    variable: builder.name(builder.apply("=>", [read(assumed), read(variable)], BOOL, variable), variable),
+  }));
 }

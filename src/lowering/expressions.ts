@@ -6,7 +6,8 @@ import { BOOL, type Type, withoutRanges } from "../base/types";
 import type { Clock, Expression, Node, Variable } from "../kernel/kernel";
 import { type Builder, constant, read, type Site } from "./builder";
 import { lowerCall } from "./calls";
-import type { Region } from "./region";
+import { checkedOperation, oblige } from "./obligations";
+import type { Region, Unit } from "./region";
 
 /** Names every delay and call, and spells `->`, `fby` and `current` in the kernel. Gives an expression for each stream. */
 export function lowerExpression(region: Region, root: checked.Expression): Expression[] {
@@ -33,7 +34,8 @@ function lowerForm(region: Region, source: checked.Expression, operands: readonl
     case "constant":
       return [constant(source.value, types[0])];
     case "freeConstant":
-      return [freeConstant(builder, source.name, types[0], siteOf(region, source))];
+      // The prefix keeps it apart from a function of the same name.
+      return [external(builder, `const ${source.name}`, "function", types[0], siteOf(region, source))];
     case "variable":
       return [read(unit.variable(source.variable))];
     case "active":
@@ -46,7 +48,31 @@ function lowerForm(region: Region, source: checked.Expression, operands: readonl
     case "when":
       return first;
     case "operation":
-      return [operation(builder, source, operands, siteOf(region, source))];
+      return [operation(unit, source, operands, siteOf(region, source))];
+    case "unspecified":
+      return [external(builder, "unspecified", "unspecified", types[0], siteOf(region, source))];
+    case "bound":
+      return [
+        read(
+          cached(unit.bound, source.variable, () => {
+            const target = builder.fresh(types[0], { clock: [], span });
+            builder.equations.push({ kind: source.unfinished ? "unfinished" : "bound", target });
+            return target;
+          }),
+        ),
+      ];
+    case "binder": {
+      const site = siteOf(region, source);
+      const target = builder.fresh(types[0], site);
+      const named = operands.map(([operand]) =>
+        operand.kind === "variable" ? operand.variable : builder.name(operand, site),
+      );
+      builder.equations.push({ kind: "binder", binder: source.binder, target, operands: named });
+      return [read(target)];
+    }
+    case "obliged":
+      if (source.source === "run-time" && !unit.context.checks.includes("index")) return first;
+      return [oblige(unit, first[0], second[0], source.source, source.name, siteOf(region, source))];
     case "if": {
       const condition = types.length > 1 ? builder.atom(first[0], siteOf(region, source)) : first[0];
       return each((i, site) => builder.choose(condition, second[i], third[i], site, types[i]));
@@ -70,24 +96,27 @@ function lowerForm(region: Region, source: checked.Expression, operands: readonl
 }
 
 function operation(
-  builder: Builder,
+  unit: Unit,
   source: checked.Expression & { kind: "operation" },
   operands: readonly Expression[][],
   site: Site,
 ): Expression {
+  const { builder } = unit;
   // Only `=` and `<>` apply to lists, which they compare as tuples.
   const single = (streams: Expression[], i: number): Expression =>
     streams.length === 1
       ? streams[0]
       : builder.apply("compose", streams, { kind: "tuple", parts: source.operands[i].types }, site);
-  return builder.apply(source.operator, operands.map(single), source.types[0], site);
+  const { operator, types, written } = source;
+  return written
+    ? checkedOperation(unit, operator, operands.map(single), types[0], written, site)
+    : builder.apply(operator, operands.map(single), types[0], site);
 }
 
-function freeConstant(builder: Builder, name: string, type: Type, { clock, span }: Site): Expression {
+function external(builder: Builder, name: string, body: Node["body"], type: Type, { clock, span }: Site): Expression {
   const target = builder.fresh(type, { clock, span });
   const outputs: Variable[] = [{ name, type, role: "output", span, clock: [] }];
-  // The prefix keeps it apart from a function of the same name.
-  const callee: Node = { name: `const ${name}`, span, inputs: [], outputs, body: "function" };
+  const callee: Node = { name, span, inputs: [], outputs, stateless: true, marks: {}, body };
   builder.equations.push({ kind: "call", targets: [target], callee, args: [], resets: [], clock, span });
   return read(target);
 }

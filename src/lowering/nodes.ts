@@ -1,9 +1,11 @@
 import type * as checked from "../analysis/checked";
+import type { Marks } from "../base/conditions";
 import { required } from "../base/maps";
 import { BOOL } from "../base/types";
 import type { Node, Variable } from "../kernel/kernel";
 import { Builder, boolean, read } from "./builder";
-import { constancy, rangeChecks } from "./conditions";
+import { constancy, rangeChecks, underAssumptions } from "./conditions";
+import { closeObligations } from "./obligations";
 import { type Context, Region, Unit } from "./region";
 import { closeVariables, lowerBlock } from "./statements";
 
@@ -13,8 +15,10 @@ import { closeVariables, lowerBlock } from "./statements";
  */
 export type Form = "plain" | "guarded" | "main";
 
-export function lowerNode(node: checked.Node, form: Form, context: Context): Node {
+export function lowerNode(node: checked.Node, form: Form, context: Context, constants?: Node): Node {
   const { name, span } = node;
+  const marks: Marks = { ...node.marks, ...(node.origin === "constants" && { ofConstants: true }) };
+
   const guard: Variable | undefined =
     form === "guarded" ? { name: "~guard", type: BOOL, role: "internal", span, clock: [] } : undefined;
   const builder = new Builder(context.dialect, guard);
@@ -46,9 +50,16 @@ export function lowerNode(node: checked.Node, form: Form, context: Context): Nod
   );
   const assumptions = [
     ...unit.assumptions,
-    ...inputs.filter((_, i) => node.inputs[i].constant).map((input) => constancy(unit, input)),
+    ...inputs.filter((_, i) => node.inputs[i].constant && !marks.recursive).map((input) => constancy(unit, input)),
   ];
-  const signature = { name, span, inputs: guard ? [guard, ...inputs] : inputs, outputs };
+  const signature = {
+    name,
+    span,
+    stateless: node.stateless,
+    marks,
+    inputs: guard ? [guard, ...inputs] : inputs,
+    outputs,
+  };
   if (!node.body) {
     const callee: Node = { ...signature, inputs, body: node.stateless ? "function" : "arbitrary" };
     // What its inputs promise is checked in a node around it.
@@ -63,13 +74,32 @@ export function lowerNode(node: checked.Node, form: Form, context: Context): Nod
       span,
     });
   }
-  const { assertions, automata } = unit;
-  const [locals, properties] = [
-    [...unit.locals, ...builder.locals],
-    [...unit.properties, ...unit.generated],
-  ];
+  if (constants)
+    builder.equations.push({ kind: "call", targets: [], callee: constants, args: [], clock: [], resets: [], span });
+  const { assertions, automata, outputRanges } = unit;
+  // Where there is a contract, the ranges of the outputs are part of it.
+  const contractual = marks.recursive || unit.guarantees.length + unit.assumptions.length > 0;
+  const promised = [...unit.guarantees, ...(contractual ? outputRanges : [])];
+  const obligations = closeObligations(unit);
+  const guarantees =
+    form === "main" ? promised : underAssumptions(unit, promised, [...inputRanges, ...assumptions], node.stateless);
+  // Whether a mode or a premise can hold is asked of the node itself, not of each use of it.
+  const stated = unit.properties.filter(
+    ({ about }) => form === "main" || !/^(mode|exhaustiveness|premise)$/.test(about.source),
+  );
+  const properties = [...stated, ...unit.generated, ...(contractual ? [] : outputRanges), ...obligations];
+  const locals = [...unit.locals, ...builder.locals];
   return {
     ...signature,
-    body: { locals, equations: builder.equations, assertions, properties, inputRanges, assumptions, automata },
+    body: {
+      locals,
+      equations: builder.equations,
+      assertions,
+      properties,
+      guarantees,
+      inputRanges,
+      assumptions,
+      automata,
+    },
   };
 }

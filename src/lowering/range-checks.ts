@@ -37,7 +37,7 @@ export function rangeCheck(builder: Builder, value: Variable): Condition[] {
       name: `${name} in ${type.kind === "int" ? formatRange(type) : "range"}`,
       variable: builder.name(all, site),
       span,
-      generated: true,
+      about: { source: "type", statement: span, ...(value.role !== "local" && { contractual: true }) },
     },
   ];
 }

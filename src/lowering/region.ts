@@ -3,23 +3,30 @@ import type { Clocks } from "../analysis/clocks";
 import type { Dialect } from "../base/dialect";
 import { cached, required } from "../base/maps";
 import type { Span } from "../base/source";
-import type { Type } from "../base/types";
+import type { IntegerType, Type } from "../base/types";
 import { UniqueNames } from "../base/wording";
 import type { Automaton, Clock, Condition, Expression, Sampler, Variable } from "../kernel/kernel";
 import type { Builder, Site } from "./builder";
 import type { CalleeLookup } from "./calls";
 
-/** The checks that can be generated for automata. */
-export const CHECK_NAMES = ["states", "transitions", "guards"] as const;
+/** The checks that can be generated, for automata and for operators. */
+export const CHECK_NAMES = ["states", "transitions", "guards", "division", "index", "overflow"] as const;
 export type CheckName = (typeof CHECK_NAMES)[number];
 
 export interface Context {
   readonly clocks: Clocks;
   readonly dialect: Dialect;
   readonly checks: readonly CheckName[];
+  /** The type within which the check for overflow wants an `int`. */
+  readonly integers: IntegerType;
   readonly lookUp: CalleeLookup;
   /** For each input of a called node, the narrowest type that holds all its arguments. */
   readonly argumentTypes: ReadonlyMap<checked.Variable, Type>;
+}
+
+/** A condition that has to hold wherever the value of `subject` makes a difference. */
+export interface Obligation extends Condition {
+  readonly subject: Variable;
 }
 
 /** A kernel node in the making. */
@@ -28,7 +35,12 @@ export class Unit {
   readonly assertions: Condition[] = [];
   readonly assumptions: Condition[] = [];
   readonly properties: Condition[] = [];
+  readonly guarantees: Condition[] = [];
+  readonly obligations: Obligation[] = [];
+  /** The variables of binders. */
+  readonly bound = new Map<object, Variable>();
   readonly generated: Condition[] = [];
+  readonly outputRanges: Condition[] = [];
   readonly automata: Automaton[] = [];
   readonly names = new UniqueNames();
   /** Each signal's emissions so far, with the clocks that they run on. */

@@ -1,6 +1,6 @@
 import type * as checked from "../analysis/checked";
-import { someValue } from "../base/operators";
 import { BOOL, INT } from "../base/types";
+import { someValue } from "../base/values";
 import { constant } from "./builder";
 import type { Unit } from "./region";
 

@@ -27,7 +27,9 @@ export function closeVariables(unit: Unit, variables: readonly checked.Variable[
         : isSignal(variable.type);
     if (emitted) gatherSignal(unit, variable);
     if (variable.role !== "internal")
-      unit.generated.push(...rangeChecks(unit, unit.variable(variable), unit.inferred.get(variable)));
+      (variable.role === "output" ? unit.outputRanges : unit.generated).push(
+        ...rangeChecks(unit, unit.variable(variable), unit.inferred.get(variable)),
+      );
   }
 }
 
@@ -65,17 +67,23 @@ function lowerStatement(region: Region, statement: checked.Statement): void {
       lowerAutomaton(region, statement.automaton);
       return;
   }
-  const { kind, name, condition: source } = statement;
+  const { kind, name, about, condition: source } = statement;
   const condition = {
+    about,
     name: kind === "assert" ? name : region.prefix + name,
     variable: lowerToVariable(region, source),
     span: source.span,
   };
   if (kind === "query") unit.properties.push(query(unit, condition));
-  else
-    (kind === "assert" ? unit.assertions : kind === "assume" ? unit.assumptions : unit.properties).push(
-      whileRunning(unit, condition),
-    );
+  else {
+    const lists = {
+      assert: unit.assertions,
+      assume: unit.assumptions,
+      guarantee: unit.guarantees,
+      property: unit.properties,
+    };
+    lists[kind].push(whileRunning(unit, condition));
+  }
 }
 
 /** The first use of a global clock on each clock computes it, and the others read that. */

@@ -14,8 +14,12 @@ const REASONS: Record<Unknown["reason"], string> = {
 
 /** `name` is the property's, qualified as far as the run needs. */
 export function formatProperty(event: PropertyEvent, name: string, style: Style): string {
+  const uses = event.contracts?.map(({ node, status }) => `${printable(node)} (${status})`);
+  const contracts = uses
+    ? `  ${"trace" in event ? "against" : "relies on"} the ${uses.length === 1 ? "contract" : "contracts"} of ${uses.join(", ")}\n`
+    : "";
   const heading = (look: "green" | "red" | "yellow", details: string): string =>
-    `${paint(style, look, event.verdict.padEnd(9))} ${paint(style, "bold", printable(name))}  ${paint(style, "dim", `(${details})`)}\n`;
+    `${paint(style, look, event.verdict.padEnd(9))} ${paint(style, "bold", printable(name))}  ${paint(style, "dim", `(${details})`)}\n${contracts}`;
   const time = `${event.seconds.toFixed(2)} s`;
   switch (event.verdict) {
     case "valid":

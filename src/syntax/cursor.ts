@@ -11,7 +11,8 @@ export class SyntaxFault extends Error {}
 
 /** Words that start an expression unless something in scope has them as its name. */
 const PREFIX_WORDS = new Set(
-  `merge current floor activate restart reachable forall exists any choose last match case with await active synchro
+  `uint sint int8 int16 int32 int64 uint8 uint16 uint32 uint64 invariant
+  merge current floor activate restart reachable forall exists any choose last match case with await active synchro
    reverse transpose lnot inlined map fold mapfold mapi foldi mapfoldi mapw foldw mapfoldw mapwi foldwi mapfoldwi red
    fill fillred boolred`.split(/\s+/),
 );
@@ -32,6 +33,8 @@ export class Cursor {
   private index = 0;
   /** Whether the node that is being read has a `--%MAIN` so far. */
   markedMain = false;
+  /** The names that its `--%IVC` and `--%REALIZABLE` list. */
+  readonly listed = new Map<string, Name[]>();
   /** The type variables, such as `'T`, that the signature being read has so far. */
   readonly typeVariables = new Map<string, Name>();
   /** The files that Heptagon's qualified names refer to. */
@@ -49,6 +52,8 @@ export class Cursor {
     readonly dialect: Dialect,
     /** The prefix words that are names in the current scope. */
     readonly declared: Set<string>,
+    /** Whether `{a, b}` is a set, as in Kind 2 from version 3 on, or a tuple, as before. */
+    readonly bracesAreSets: boolean,
   ) {
     this.token = tokens[0];
   }
@@ -201,6 +206,20 @@ export class Cursor {
     let { text } = first;
     while (this.acceptModifier(separator)) text += `::${this.next().text}`;
     return { text, span: this.since(first.span) };
+  }
+
+  /** `< item; … >`, with commas or semicolons. */
+  angled<T>(item: () => T): T[] {
+    this.expect("<");
+    const items = [item()];
+    while (this.accept(";") || this.accept(",")) items.push(item());
+    this.closeAngle();
+    return items;
+  }
+
+  /** `@<T; U>`, if that follows. */
+  typeArguments(): TypeExpression[] {
+    return this.at("@") && this.peek(1).text === "<" && this.next() ? this.angled(() => this.type()) : [];
   }
 
   /** `( item, … )`, perhaps empty. */

@@ -21,11 +21,14 @@ const WORD = /[A-Za-z_~!][\w~!]*/y;
 /** Where `!=` and `~-` are operators, and where a name may end in primes. */
 const PLAIN_WORD = /[A-Za-z_]\w*/y;
 const PRIMED_WORD = /[A-Za-z_][\w']*/y;
-const NUMBER = /0[xX][\da-fA-F]+|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y;
+const NUMBER =
+  /0[xX](?:[\da-fA-F]+(?:\.(?!\.)[\da-fA-F]*)?|\.[\da-fA-F]+)(?:[pP][+-]?\d+)?|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][+-]?\d+)?/y;
 const ANNOTATION = /--[%!][A-Za-z_]+/y;
 const BLOCK_ANNOTATION = /..[%!](?:PROPERTY|MAIN)\b/y;
 const CONTRACT = /..@\s*contract\b/y;
-const STRING = /"[^"\n]*"/y;
+const STRING = /"[^"]*"/y;
+/** JKind lets a name start with `!`, which in Kind 2 is an operator. A file that declares such a name means the name. */
+const DECLARED_WITH_BANG = /(?<![\w~!-])![\w~!]*(?:\s*,\s*[\w~!]+){0,100}\s*:(?!=)|\b(?:node|function|const|type)\s+!/;
 const SYMBOL = /->|=>|<>|<=|>=|!=|:=|::|\.\.|\.%|'\(|[-+*/=<>()[\]{},;:.^#|@&%$'?]/y;
 const SPACED_ANNOTATION = /--! +(?:PROPERTY|MAIN)\b/y;
 const PRAGMA = /#pragma\b[\s\S]*?#end\b/y;
@@ -37,6 +40,7 @@ const SPELLINGS: Partial<
   // Unary minus has a `~`, and the operators of reals have a point.
   ept: { pattern: /~-\.?|[-+*/]\.(?!\d)/y, kind: "symbol", meaning: (text) => text.replace(/[~.]/g, "") },
   lustrec: { pattern: /&&|\|\|/y, kind: "symbol", meaning: (text) => (text === "&&" ? "and" : "or") },
+  lus: { pattern: /&&|\|\||\+\+|==>|!(?!=)/y, kind: "symbol", meaning: (text) => text },
   velus: { pattern: /'[ -&(-[\]-~]'/y, kind: "int", meaning: (text) => String(text.charCodeAt(1)) },
 };
 
@@ -59,6 +63,8 @@ export function tokenize(source: Source, dialect: Dialect, diagnostics: Diagnost
   const wordPattern = dialect.name === "ept" ? PRIMED_WORD : /^(lus|jkind)$/.test(dialect.name) ? WORD : PLAIN_WORD;
   let at = 0;
   let annotationCloser: string | undefined;
+  let contractCloser: string | undefined;
+  const bangIsOperator = dialect.name === "lus" && text.includes("!") && !DECLARED_WITH_BANG.test(text);
 
   const here = (length: number): Span => ({ source, start: at, end: at + length });
   const match = (pattern: RegExp): string | undefined => {
@@ -98,8 +104,9 @@ export function tokenize(source: Source, dialect: Dialect, diagnostics: Diagnost
     }
     const contract = match(CONTRACT);
     if (contract) {
-      const hint = "state assumptions with `assert` and guarantees with `--%PROPERTY` or `check`";
-      diagnostics.error("unsupported", "contracts are not supported", here(contract.length), { hint });
+      emit("symbol", contract, "con");
+      contractCloser = closer;
+      return;
     }
     const end = commentEnd(text, at, closer, closer === "*)" && /^(lustrec|velus|ept)$/.test(dialect.name));
     if (end < 0)
@@ -122,10 +129,13 @@ export function tokenize(source: Source, dialect: Dialect, diagnostics: Diagnost
     const number = match(NUMBER);
     const word = number ?? match(SYMBOL) ?? match(STRING);
     if (word) {
-      emit(number ? (/^\d+$|^0x/i.test(number) ? "int" : "real") : word[0] === '"' ? "string" : "symbol", word);
+      emit(
+        number ? (/^\d+$|^0x[\da-f]+$/i.test(number) ? "int" : "real") : word[0] === '"' ? "string" : "symbol",
+        word,
+      );
       return;
     }
-    if (text[at] === '"') throw errorAt(here(1), "syntax", "this string is not closed on its line");
+    if (text[at] === '"') throw errorAt(here(1), "syntax", "this string is never closed");
     const code = (text.codePointAt(at) as number).toString(16).toUpperCase().padStart(4, "0");
     throw errorAt(here(1), "syntax", `unexpected character U+${code}`, {
       hint: "outside comments and strings, a model holds only ASCII names, numbers and operators",
@@ -138,7 +148,7 @@ export function tokenize(source: Source, dialect: Dialect, diagnostics: Diagnost
     SPACE.test(text);
     at = SPACE.lastIndex;
     if (at >= text.length) break;
-    const word = match(wordPattern);
+    const word = bangIsOperator && text[at] === "!" ? undefined : match(wordPattern);
     if (word) {
       emit(RESERVED.has(word) ? "symbol" : "name", word);
       continue;
@@ -148,7 +158,10 @@ export function tokenize(source: Source, dialect: Dialect, diagnostics: Diagnost
     else if (pair === "(*") blockComment("*)");
     else if (pair === "/*") blockComment("*/");
     else if (pair === annotationCloser) [at, annotationCloser] = [at + 2, undefined];
-    else other();
+    else if (pair === contractCloser) {
+      emit("symbol", pair, "noc");
+      contractCloser = undefined;
+    } else other();
   }
   at = tokens.at(-1)?.end ?? 0;
   emit("end", "");

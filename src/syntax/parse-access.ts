@@ -54,27 +54,36 @@ export function parseSuffixes(cursor: Cursor, base: Expression, operand: () => E
     } else if (cursor.accept(".%")) {
       const operands = [whole, operand()];
       whole = { kind: "index", span: cursor.since(span), operands };
-    } else if ((cursor.at("{") || cursor.at("[")) && cursor.peek(1).kind === "name" && cursor.peek(2).text === ":=") {
-      const braced = cursor.next().text === "{";
-      const field = cursor.name("a field name");
-      cursor.expect(":=");
-      const operands = [whole, cursor.expression()];
-      cursor.expect(braced ? "}" : "]");
-      const form = braced ? ({ kind: "update", path: [field] } as const) : ({ kind: "updateNamed", field } as const);
-      whole = { ...form, span: cursor.since(span), operands };
+    } else if (cursor.at("{") && cursor.peek(1).kind === "name" && cursor.peek(2).text === ":=") {
+      const field = cursor.next() && cursor.name("a field name");
+      const operands = [whole, cursor.expect(":=") && cursor.expression()];
+      cursor.expect("}");
+      whole = { kind: "update", path: [field], span: cursor.since(span), operands };
     } else if (cursor.accept("[")) whole = parseBrackets(cursor, whole);
     else return whole;
   }
 }
 
-/** After the `[` of `a[i]`, `a[i := v]`, `a[i..j step k]` or `a[>i<]`. */
+function parseAssignment(cursor: Cursor, whole: Expression, position: Expression): Expression {
+  const value = cursor.expect(":=") && cursor.expression();
+  const span = cursor.since(whole.span);
+  return position.kind === "name"
+    ? { kind: "updateNamed", field: { text: position.name, span: position.span }, operands: [whole, value], span }
+    : { kind: "update", path: [undefined], operands: [whole, value, position], span };
+}
+
+/** After the `[` of `a[i]`, `a[i := v]`, `x[7:4]`, `a[i..j step k]` or `a[>i<]`. */
 function parseBrackets(cursor: Cursor, whole: Expression): Expression {
   const clamped = cursor.accept(">");
   const position = cursor.expression();
   const close = (): Expression["span"] => cursor.expect("]") && cursor.since(whole.span);
   if (clamped && cursor.expect("<")) return { kind: "clampedIndex", span: close(), operands: [whole, position] };
-  if (cursor.accept(":="))
-    return { kind: "update", path: [undefined], operands: [whole, cursor.expression(), position], span: close() };
+  if (cursor.at(":=")) {
+    let updated = parseAssignment(cursor, whole, position);
+    while (cursor.accept(";")) updated = parseAssignment(cursor, updated, cursor.expression());
+    return { ...updated, span: close() };
+  }
+  if (cursor.accept(":")) return { kind: "bits", operands: [whole, position, cursor.expression()], span: close() };
   if (!cursor.accept("..")) return { kind: "index", span: close(), operands: [whole, position] };
   const operands = [whole, position, cursor.expression()];
   if (cursor.accept("step")) operands.push(cursor.expression());

@@ -1,7 +1,7 @@
 import { blockOf } from "./build";
 import type { Cursor } from "./cursor";
 import { atLocals, parseLocals, scoped } from "./parse-variables";
-import type { Block, Returns, Statement } from "./tree";
+import type { Block, Returns, Statement, VariableDeclaration } from "./tree";
 
 /** Lists of statements, with their locals. */
 
@@ -55,8 +55,9 @@ export function parseDoBlock(cursor: Cursor): Block {
   return scoped(cursor, () => {
     const before = parseLocals(cursor);
     cursor.expect("do");
-    const declares = atLocals(cursor) && cursor.lookAhead(() => parseLocals(cursor) && cursor.at("in"));
-    const after = declares ? parseLocals(cursor) : [];
+    const inner = (): VariableDeclaration[] => cursor.awaiting("in", () => parseLocals(cursor));
+    const declares = atLocals(cursor) && cursor.lookAhead(() => inner() && cursor.at("in"));
+    const after = declares ? inner() : [];
     if (declares) cursor.expect("in");
     return { locals: [...before, ...after], statements: parseStatements(cursor) };
   });

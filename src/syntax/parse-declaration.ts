@@ -6,10 +6,6 @@ import type { ConstantDeclaration, Declaration, Include, TypeDeclaration } from 
 const AFTER_FAULT = new Set(["node", "function", "fun", "type"]);
 
 const UNSUPPORTED_DECLARATIONS = new Map([
-  ["contract", "contracts"],
-  ["con", "contracts"],
-  ["opaque", "`opaque` nodes"],
-  ["transparent", "`transparent` nodes"],
   ["model", "Lustre v6's models"],
   ["provides", "Lustre v6's packages"],
   ["uses", "Lustre v6's packages"],
@@ -34,7 +30,15 @@ function parseGroup(cursor: Cursor, include: Includer): readonly Declaration[] {
   const constants = (): ConstantDeclaration[] => cursor.next() && repeated(cursor, () => parseConstants(cursor));
   if (atNode(cursor)) return [parseNode(cursor, constants)];
   if (cursor.at("extern") && /^(const|type)$/.test(cursor.peek(1).text)) cursor.next();
-  if (cursor.at("const")) return constants();
+  if (cursor.at("const") || cursor.atModifier("param")) return constants();
+  if (cursor.atModifier("contract")) {
+    const node = parseNode(cursor, constants);
+    return node.kind === "node"
+      ? [{ kind: "contract", name: node.name, node }]
+      : cursor.unsupported("aliases of contracts");
+  }
+  if (cursor.at("con"))
+    cursor.fail("syntax", "this contract belongs to no node", "put it right after the node's signature");
   if (cursor.accept("type")) return repeated(cursor, () => parseTypeDeclarations(cursor, false));
   if (cursor.acceptModifier("datatype")) return repeated(cursor, () => parseTypeDeclarations(cursor, true));
   if (cursor.acceptModifier("clock")) return repeated(cursor, () => [parseClock(cursor)]);
@@ -109,15 +113,15 @@ function parseConstants(cursor: Cursor): ConstantDeclaration[] {
 function parseTypeDeclarations(cursor: Cursor, isSum: boolean): TypeDeclaration[] {
   skipVisibility(cursor);
   const names = cursor.separated(",", () => cursor.name("the name of a type"));
-  if (cursor.at("<")) cursor.unsupported("polymorphic types");
-  if (!isSum && !cursor.at("="))
-    return names.map((name) => ({ kind: "type", name, definition: { kind: "abstract", span: name.span } }));
+  const parameters = cursor.at("<") ? cursor.angled(() => cursor.name("the name of a type parameter")) : [];
+  if (!isSum && parameters.length === 0 && !cursor.at("="))
+    return names.map((name) => ({ kind: "type", name, parameters, definition: { kind: "abstract", span: name.span } }));
   cursor.expect("=");
   // Where constructors have capitals, one alone is not the name of a type.
   const capital =
     /^(ept|velus)$/.test(cursor.dialect.name) && /^[A-Z]/.test(cursor.token.text) && cursor.peek(1).text !== ".";
   const barred = cursor.at("|") || (cursor.atName() && /^[|(]$/.test(cursor.peek(1).text));
-  const definition = isSum || capital || barred ? parseSumType(cursor) : cursor.type();
+  const definition = isSum || capital || barred ? parseSumType(cursor, isSum) : cursor.type();
   if (definition.kind === "sum") for (const { name } of definition.constructors) cursor.declare(name.text);
-  return names.map((name) => ({ kind: "type", name, definition }));
+  return names.map((name) => ({ kind: "type", name, parameters, definition }));
 }

@@ -2,25 +2,36 @@ import { LIMITS } from "../base/limits";
 import { joinSpans, type Span } from "../base/source";
 import type { Cursor } from "./cursor";
 import { parseWith } from "./parse-access";
+import { atEquation } from "./parse-block";
 import { atWhen, parseClockAnnotation, parseSampler } from "./parse-clock";
 import { atSpecialCall } from "./parse-operator";
 import { parseOperand } from "./parse-primary";
+import { parseConversion } from "./parse-type";
+import { parseParameters } from "./parse-variables";
 import {
   ADDITIVE,
   binaryOperator,
+  CONVERSION,
   ELSE,
   isRightAssociative,
   PREFIX,
   type Precedences,
   precedencesOf,
+  QUANTIFIER,
 } from "./precedence";
 import type { BinaryOperator, Expression, UnaryOperator } from "./tree";
 
 /** Something begun and not yet complete. Those of precedence 0 are brackets, which only their closer ends. */
-type Pending = { readonly precedence: number; readonly start: Span; readonly operands: Expression[] } & (
+type Pending = {
+  readonly precedence: number;
+  readonly start: Span & { readonly text?: string };
+  readonly operands: Expression[];
+} & (
   | { readonly kind: "(" | "if" | "then" | "else" }
   | { readonly kind: "unary"; readonly operator: UnaryOperator }
   | { readonly kind: "binary"; readonly operator: BinaryOperator }
+  /** Any other form whose last part is still to come. */
+  | { readonly kind: "open"; readonly close: (last: Expression, span: Span) => Expression }
 );
 
 /**
@@ -49,7 +60,7 @@ class ExpressionParser {
       if (precedence !== undefined && !this.atCloser(text)) {
         const left = this.reduce(current, isRightAssociative(text) ? precedence + 1 : precedence);
         this.warnOfFby(left, current, precedence);
-        this.push({ kind: "binary", operator: binaryOperator(text), precedence, start: left.span, operands: [left] });
+        this.pushInfix(left, precedence);
         current = this.operand();
       } else if (atWhen(cursor) && !cursor.atAwaited()) {
         const operands = [this.reduce(current, levels.when)];
@@ -64,11 +75,30 @@ class ExpressionParser {
     }
   }
 
+  private pushInfix(left: Expression, precedence: number): void {
+    const { cursor } = this;
+    const { text } = cursor.token;
+    const words = `${text} ${cursor.peek(1).text}`;
+    const lazy = text === "==>" ? text : words === "and then" || words === "or else" ? words : undefined;
+    const common = { precedence, start: left.span, operands: [left] };
+    if (!lazy) {
+      this.push({ kind: "binary", operator: binaryOperator(text), ...common });
+      return;
+    }
+    if (lazy === words) cursor.next();
+    this.push({
+      kind: "open",
+      ...common,
+      close: (right, span) => ({ kind: "lazy", operator: lazy, branches: [right], span, operands: [left] }),
+    });
+  }
+
   /** Whether what looks like an operator belongs to something around the expression. */
   private atCloser(text: string): boolean {
     const { cursor } = this;
     if (text === "fby" && cursor.dialect.name === "scade")
       cursor.expected("an operator", "Scade writes a delay as `fby(x; 1; first)`");
+    if (text === "in") return cursor.atAwaited() || (atEquation(cursor) && cursor.peek(1).text !== "[");
     return text === ">"
       ? cursor.atDouble(">")
       : text === "<"
@@ -115,10 +145,43 @@ class ExpressionParser {
       if (operator) {
         const precedence = operator === "negate" ? this.levels.minus : operator === "not" ? this.levels.not : PREFIX;
         this.push({ kind: "unary", operator, precedence, start, operands: [] });
+      } else if (start.text === "when" && cursor.dialect.name === "lus") {
+        this.push({ kind: "if", precedence: 0, start, operands: [] });
       } else if (start.text === "if" || (start.text === "(" && cursor.peek(1).text !== ")" && !atSpecialCall(cursor))) {
         this.push({ kind: start.text, precedence: 0, start, operands: [] });
-      } else return parseOperand(cursor);
+      } else if (!this.pushBinderOrConversion()) return parseOperand(cursor);
     }
+  }
+
+  /** `forall (x: T)`, `exists (x: T)`, `uint8` or `sint@<N>`, if one starts here. */
+  private pushBinderOrConversion(): boolean {
+    const { cursor, pending } = this;
+    const start = cursor.token;
+    const { text } = start;
+    if (start.kind !== "name" || !cursor.atKeyword(text)) return false;
+    if (pending.length >= LIMITS.expressionNesting) cursor.tooDeep(LIMITS.expressionNesting);
+    if ((text === "forall" || text === "exists") && cursor.peek(1).text === "(") {
+      const variables = cursor.next() && parseParameters(cursor);
+      if (variables.length === 0) cursor.fail("syntax", `\`${text}\` needs a variable`);
+      pending.push({
+        kind: "open",
+        precedence: QUANTIFIER,
+        start,
+        operands: [],
+        close: (body, span) => ({ kind: text, variables, body, span, operands: [] }),
+      });
+      return true;
+    }
+    const type = parseConversion(cursor);
+    if (type)
+      pending.push({
+        kind: "open",
+        precedence: CONVERSION,
+        start,
+        operands: [],
+        close: (last, span) => ({ kind: "cast", type, span, operands: [last] }),
+      });
+    return type !== undefined;
   }
 
   private prefixOperator(): UnaryOperator | undefined {
@@ -126,6 +189,7 @@ class ExpressionParser {
     const { text } = cursor.token;
     if (text === "not" || text === "pre" || text === "real") return text;
     if (text === "-") return "negate";
+    if (text === "!" && cursor.token.kind === "symbol") return "lnot";
     if (text === "int" || (cursor.atKeyword("floor") && cursor.peek(1).text === "(")) return "floor";
     return (text === "current" || text === "reverse" || text === "lnot") && cursor.atKeyword(text) ? text : undefined;
   }
@@ -141,6 +205,9 @@ class ExpressionParser {
       if (entry.kind === "unary") this.warnOfMinus(entry, result);
       if (entry.kind === "unary") result = { kind: "unary", operator: entry.operator, span, operands };
       else if (entry.kind === "binary") result = { kind: "binary", operator: entry.operator, span, operands };
+      else if (entry.kind === "open") result = entry.close(result, span);
+      else if (entry.start.text === "when")
+        result = { kind: "lazy", operator: "when", branches: operands.slice(1), span, operands: [operands[0]] };
       else result = { kind: "if", span, operands };
     }
     return result;

@@ -1,7 +1,9 @@
+import type { Marks } from "../base/conditions";
 import { TYPE_CLASSES, type TypeClass } from "../base/types";
 import { blockOf, callOf, NONE, nameExpression } from "./build";
 import type { Cursor } from "./cursor";
 import { atEquation } from "./parse-block";
+import { parseContractItems } from "./parse-contract";
 import { parseNodeName, parseOperator, staticList } from "./parse-operator";
 import { parseBody } from "./parse-statement";
 import { atLocals, parseLocals, parseParameters, scoped } from "./parse-variables";
@@ -13,15 +15,18 @@ import type {
   NodeDeclaration,
   Signature,
   StaticParameter,
+  VariableDeclaration,
 } from "./tree";
 
-const MODIFIERS = new Set(["extern", "unsafe", "private", "public", "imported"]);
-const DECLARATION_WORDS = /^(node|function|fun|type|const|datatype|package|open|clock|include|end|extern|unsafe|#)$/;
+const MODIFIERS = new Set(["extern", "unsafe", "private", "public", "imported", "opaque", "transparent", "rec"]);
+const DECLARATION_WORDS =
+  /^(node|function|fun|type|const|datatype|package|open|clock|include|end|extern|unsafe|opaque|transparent|lemma|contract|param|#)$/;
 
 export function atNode(cursor: Cursor): boolean {
   let distance = 0;
   while (MODIFIERS.has(cursor.peek(distance).text)) distance++;
   const { text } = cursor.peek(distance);
+  if (text === "lemma") return cursor.peek(distance + 1).kind === "name";
   return text === "node" || text === "function" || (text === "fun" && /^[\w(]/.test(cursor.peek(distance + 1).text));
 }
 
@@ -34,13 +39,16 @@ export function atNextDeclaration(cursor: Cursor): boolean {
 export function parseNode(cursor: Cursor, constants: () => ConstantDeclaration[]): NodeDeclaration | AliasDeclaration {
   const marks = new Set<string>();
   while (MODIFIERS.has(cursor.token.text)) marks.add(cursor.next().text);
-  const stateless = cursor.next().text !== "node";
+  const keyword = cursor.next().text;
+  const stateless = keyword !== "node" && keyword !== "contract";
   while (MODIFIERS.has(cursor.token.text) && cursor.peek(1).kind === "name") marks.add(cursor.next().text);
-  if (cursor.atModifier("rec")) cursor.unsupported("recursive functions");
+
   const name = parseNodeName(cursor);
-  const declared = cursor.at("<") && !cursor.atDouble("<") ? parseTypeParameters(cursor) : NONE;
+  const declared =
+    cursor.at("<") && !cursor.atDouble("<") ? cursor.angled(() => cursor.name("the name of a type parameter")) : NONE;
   cursor.typeVariables.clear();
   cursor.markedMain = false;
+  cursor.listed.clear();
 
   return scoped(cursor, () => {
     const statics = cursor.atDouble("<") ? staticList(cursor, () => parseStatics(cursor)).flat() : NONE;
@@ -49,36 +57,69 @@ export function parseNode(cursor: Cursor, constants: () => ConstantDeclaration[]
       cursor.accept(";");
       return { kind: "alias", name, statics, operator };
     }
-    const signature = parseSignature(cursor, stateless);
+    const signature =
+      keyword === "lemma"
+        ? { stateless, inputs: parseParameters(cursor), outputs: NONE }
+        : parseSignature(cursor, stateless);
     const classes = parseClasses(cursor, [...declared, ...cursor.typeVariables.values()]);
     const typeParameters = [...declared, ...cursor.typeVariables.values()].map((parameter) => ({
       name: parameter,
       class: classes.get(parameter.text),
     }));
-    const header = {
+    const stated: Marks = {
+      opacity: (["opaque", "transparent"] as const).find((word) => marks.has(word)),
+      ...((marks.has("rec") || keyword === "lemma") && { recursive: true }),
+    };
+    const bare = {
       kind: "node",
       name,
       typeParameters,
       statics,
       ...signature,
       markedMain: false,
+      marks: stated,
       constants: NONE,
+      contract: NONE,
     } as const;
-    if (cursor.accept("=")) return { ...header, body: parseInstanceBody(cursor, signature) };
+    if (cursor.accept("=")) return { ...bare, body: parseInstanceBody(cursor, signature) };
     cursor.accept(";");
-    if (cursor.at("con") || cursor.at("contract")) cursor.unsupported("contracts");
+    if (keyword === "contract") {
+      const contract = cursor.expect("let") && parseContractItems(cursor, "tel");
+      if (!cursor.accept(";")) cursor.accept(".");
+      return { ...bare, contract, body: undefined };
+    }
+    const header = {
+      ...bare,
+      contract: !atEquation(cursor) && cursor.accept("con") ? parseContractItems(cursor, "noc") : NONE,
+    };
     if (marks.has("imported") || marks.has("extern") || isBodiless(cursor, name, stateless))
       return { ...header, body: undefined };
 
     let locals: Block["locals"] = NONE;
     let own: readonly ConstantDeclaration[] = NONE;
-    while (atLocals(cursor) || cursor.at("const")) {
-      if (cursor.at("const")) own = [...own, ...constants()];
+    while (atLocals(cursor) || cursor.at("const") || cursor.atModifier("param")) {
+      if (!atLocals(cursor)) own = [...own, ...constants()];
       else locals = [...locals, ...parseLocals(cursor)];
     }
     const single = locals.length === 0 && !cursor.at("let") && cursor.statement();
     const statements = single ? [single] : parseBody(cursor);
-    return { ...header, markedMain: cursor.markedMain, constants: own, body: { locals, statements } };
+    const listed = (annotation: string, among: readonly VariableDeclaration[], what: string): string[] | undefined =>
+      cursor.listed.get(annotation)?.map(({ text, span }) => {
+        if (!among.some(({ name }) => name.text === text))
+          cursor.diagnostics.error("name", `\`${text}\` is not ${what} of this node`, span, {
+            hint: `remove it from \`${annotation}\``,
+          });
+        return text;
+      });
+    const support = listed("--%IVC", [...signature.inputs, ...signature.outputs, ...locals], "a variable");
+    const environment = listed("--%REALIZABLE", signature.inputs, "an input");
+    return {
+      ...header,
+      marks: { ...stated, support, environment },
+      markedMain: cursor.markedMain,
+      constants: own,
+      body: { locals, statements },
+    };
   });
 }
 
@@ -105,16 +146,6 @@ function parseSignature(cursor: Cursor, stateless: boolean): Signature {
   if (cursor.at(";") && cursor.peek(1).text === "returns") cursor.next();
   if (!cursor.accept("=")) cursor.expect("returns");
   return { stateless, inputs, outputs: parseParameters(cursor) };
-}
-
-/** `<T; U>`. */
-function parseTypeParameters(cursor: Cursor): Name[] {
-  const names: Name[] = [];
-  cursor.expect("<");
-  do names.push(cursor.name("the name of a type parameter"));
-  while (cursor.accept(";") || cursor.accept(","));
-  cursor.closeAngle();
-  return names;
 }
 
 /** `where T, U numeric`, any number of times. */

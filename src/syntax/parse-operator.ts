@@ -130,15 +130,8 @@ function parseBareHead(cursor: Cursor): CallHead {
 }
 
 /** `f`, `f@<T>` or `f<<statics>>`. */
-export function parseNamed(cursor: Cursor, name: Name): Operator {
-  const types = [];
-  if (cursor.at("@") && cursor.peek(1).text === "<") {
-    cursor.next();
-    cursor.next();
-    do types.push(cursor.type());
-    while (acceptSeparator(cursor));
-    cursor.closeAngle();
-  }
+export function parseNamed(cursor: Cursor, name: Name): Operator & { kind: "named" } {
+  const types = cursor.typeArguments();
   const statics = cursor.atDouble("<") ? staticList(cursor, () => parseStaticArgument(cursor)) : NONE;
   return { kind: "named", name, types, statics, span: cursor.since(name.span) };
 }

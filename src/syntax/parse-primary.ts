@@ -1,18 +1,14 @@
 import { LIMITS } from "../base/limits";
 import { parseNumber } from "../base/numerals";
+import type { Span } from "../base/source";
 import { NONE, nameExpression } from "./build";
 import type { Cursor } from "./cursor";
+import type { Token } from "./lexer";
 import { parseSuffixes, parseWith } from "./parse-access";
 import { parseMerge } from "./parse-clock";
 import { atSpecialCall, parseCall, parseNamed, parseSpecialCall } from "./parse-operator";
-import type { Expression, Name, Pattern } from "./tree";
-
-const UNSUPPORTED_PREFIXES = new Map([
-  ["forall", "quantifiers"],
-  ["exists", "quantifiers"],
-  ["any", "`any` expressions"],
-  ["choose", "`choose` expressions"],
-]);
+import { collectionType, parseRefinement } from "./parse-refinement";
+import type { Expression, Name, Pattern, TypeExpression } from "./tree";
 
 /** Parses an operand that no operator splits, with its suffixes. */
 export function parseOperand(cursor: Cursor, base = parsePrimary(cursor)): Expression {
@@ -33,7 +29,15 @@ export function parsePrimary(cursor: Cursor): Expression {
     case "'(":
       return parseBracketed(cursor, "tuple", ")");
     case "{":
-      return atFields(cursor) ? parseRecord(cursor, undefined) : parseBracketed(cursor, "tuple", "}");
+      if (cursor.peek(1).text === "}") return parseEmpty(cursor, "set", cursor.next());
+      return atFields(cursor)
+        ? parseRecord(cursor, undefined)
+        : parseBracketed(cursor, cursor.bracesAreSets ? "set" : "tuple", "}");
+    case "::": {
+      const names: string[] = [];
+      while (cursor.accept("::")) names.push(cursor.name("the name of a mode").text);
+      return { kind: "mode", path: names.join("::"), span: cursor.since(token), operands: NONE };
+    }
     case "#":
       cursor.next();
       return {
@@ -75,7 +79,7 @@ function parseLiteral(cursor: Cursor, kind: "int" | "real"): Expression {
   };
 }
 
-function parseBracketed(cursor: Cursor, kind: "array" | "tuple", closer: string): Expression {
+function parseBracketed(cursor: Cursor, kind: "array" | "tuple" | "set", closer: string): Expression {
   const start = cursor.next();
   const operands = cursor.separated(",", () => cursor.expression());
   const updated = operands.length === 1 && cursor.at("with") ? parseWith(cursor, operands[0]) : undefined;
@@ -91,7 +95,7 @@ function atFields(cursor: Cursor): boolean {
   return cursor.scanBracket(0).inside.includes(";");
 }
 
-function parseRecord(cursor: Cursor, type: Name | undefined): Expression {
+function parseRecord(cursor: Cursor, type: Name | undefined, types?: readonly TypeExpression[]): Expression {
   const start = type?.span ?? cursor.token;
   const fields: Name[] = [];
   const operands: Expression[] = [];
@@ -107,7 +111,7 @@ function parseRecord(cursor: Cursor, type: Name | undefined): Expression {
     operands.push(cursor.expression());
   } while ((cursor.accept(";") || cursor.accept(",")) && !cursor.at("}"));
   cursor.expect("}");
-  return { kind: "record", type, fields, span: cursor.since(start), operands };
+  return { kind: "record", type, types, fields, span: cursor.since(start), operands };
 }
 
 function parseWord(cursor: Cursor): Expression {
@@ -115,11 +119,51 @@ function parseWord(cursor: Cursor): Expression {
   if (keyworded) return keyworded;
   if (atSpecialCall(cursor)) return parseSpecialCall(cursor);
   const name = cursor.qualifiedName();
-  if (cursor.at("(") || cursor.atDouble("<") || (cursor.at("@") && cursor.peek(1).text === "<")) {
-    return parseCall(cursor, { callee: parseNamed(cursor, name) });
+  if (cursor.at("?") && cursor.peek(1).text === "(") {
+    const operands = cursor.next() && [parsePrimary(cursor)];
+    return { kind: "tester", constructor: name, operands, span: cursor.since(name.span) };
   }
-  if (cursor.at("{") && /^(=|with)$/.test(cursor.peek(2).text)) return parseRecord(cursor, name);
-  return nameExpression(name);
+  const callee = parseNamed(cursor, name);
+  const { types, statics, span } = callee;
+  if (cursor.at("(") || statics.length > 0) return parseCall(cursor, { callee });
+  if (cursor.at("{") && /^(=|with)$/.test(cursor.peek(2).text)) return parseRecord(cursor, name, types);
+  return types.length > 0 ? { kind: "name", name: name.text, types, span, operands: NONE } : nameExpression(name);
+}
+
+/** From the closing bracket of `{}@<T>` or `map[]@<K, V>` on. */
+function parseEmpty(cursor: Cursor, kind: "set" | "map", start: Span): Expression {
+  cursor.next();
+  if (!cursor.at("@"))
+    cursor.expected(
+      "`@<…>`",
+      `an empty ${kind} needs its type, as in \`${kind === "set" ? "{}@<int>" : "map[]@<int, bool>"}\``,
+    );
+  const type = collectionType(cursor, kind, cursor.typeArguments(), cursor.since(start));
+  return { kind: "empty", type, span: type.span, operands: NONE };
+}
+
+/** `map[k := v; …]`, after its first word. */
+function parseMap(cursor: Cursor, start: Span): Expression {
+  cursor.expect("[");
+  if (cursor.at("]")) return parseEmpty(cursor, "map", start);
+  const operands = cursor
+    .separated(";", () => [cursor.expression(), cursor.expect(":=") && cursor.expression()])
+    .flat();
+  cursor.expect("]");
+  return { kind: "map", operands, span: cursor.since(start) };
+}
+
+/** `any { x: T | p }` or `any@<T>`, and the same with `choose`, after the first word. */
+function parseAny(cursor: Cursor, start: Token): Expression {
+  const types = cursor.at("{") ? [cursor.nested(() => parseRefinement(cursor))] : cursor.typeArguments();
+  if (types.length !== 1) cursor.expected("one type");
+  return {
+    kind: "any",
+    type: types[0],
+    functional: start.text === "choose",
+    span: cursor.since(start),
+    operands: NONE,
+  };
 }
 
 const KEYWORDS = new Set(["merge", "last", "active", "fby", "transpose", "with", "match", "case", "await", "inlined"]);
@@ -128,12 +172,14 @@ const KEYWORDS = new Set(["merge", "last", "active", "fby", "transpose", "with",
 function parseKeyworded(cursor: Cursor): Expression | undefined {
   const start = cursor.token;
   const { text } = start;
-  if (!(KEYWORDS.has(text) || UNSUPPORTED_PREFIXES.has(text)) || !cursor.atKeyword(text)) return undefined;
+  if (!cursor.atKeyword(text)) return undefined;
   const follower = cursor.peek(1);
+  if (text === "map" && follower.text === "[") return parseMap(cursor, cursor.next());
+  if ((text === "any" || text === "choose") && /^[{@]$/.test(follower.text)) return parseAny(cursor, cursor.next());
+  if (!KEYWORDS.has(text)) return undefined;
   if (follower.kind === "symbol" && !/^([({[?'-]|'\(|not|pre|true|false|if)$/.test(follower.text)) return undefined;
   if (text === "merge") return parseMerge(cursor, () => parsePrimary(cursor));
-  const unsupported = UNSUPPORTED_PREFIXES.get(text);
-  if (unsupported) cursor.unsupported(unsupported);
+
   if (text === "fby" && !(follower.text === "(" && cursor.scanBracket(1).inside.includes(";"))) {
     return undefined;
   }
@@ -214,5 +260,12 @@ function parseMatch(cursor: Cursor, closed: boolean, start: Name["span"]): Expre
     } while (cursor.accept("|"));
     if (closed) cursor.expect("end");
   }
-  return { kind: "match", patterns, results, span: cursor.since(start), operands };
+  return {
+    kind: "match",
+
+    patterns,
+    results,
+    span: cursor.since(start),
+    operands,
+  };
 }

@@ -1,8 +1,10 @@
+import type { About } from "../base/conditions";
 import { spanText } from "../base/source";
 import { NONE, nameExpression } from "./build";
 import type { Cursor } from "./cursor";
 import { atAutomaton, parseAutomaton } from "./parse-automaton";
 import { atEquation, endStatement } from "./parse-block";
+import { parseClaim } from "./parse-contract";
 import { parseActivate, parseDo, parseFrame, parseGuarded, parseIf, parseReset, parseSwitch } from "./parse-control";
 import { parseOperand } from "./parse-primary";
 import type { Expression, Statement } from "./tree";
@@ -62,6 +64,8 @@ export function parseStatement(cursor: Cursor): Statement | undefined {
   const start = cursor.token;
   const block = blockParser(cursor);
   if (block) return cursor.nested(() => block(cursor));
+  // It stands for a case of a lemma that needs no help.
+  if (cursor.at("auto") && cursor.peek(1).text === ";" && cursor.next() && cursor.next()) return undefined;
   if (start.kind === "symbol" && start.text.startsWith("--") && !start.text.endsWith("PROPERTY")) {
     parseAnnotation(cursor);
     return undefined;
@@ -71,15 +75,17 @@ export function parseStatement(cursor: Cursor): Statement | undefined {
   return statement;
 }
 
-/** `--%MAIN`; `--%IVC` and `--%REALIZABLE` list variables for other analyses, and mean nothing to a safety check. */
+/** `--%MAIN`, `--%IVC` and `--%REALIZABLE`. */
 function parseAnnotation(cursor: Cursor): void {
-  if (cursor.next().text.endsWith("MAIN")) {
+  const { text } = cursor.next();
+  if (text.endsWith("MAIN")) {
     cursor.markedMain = !cursor.accept(":") || !cursor.accept("false");
     cursor.accept("true");
     cursor.accept(";");
     return;
   }
-  if (!cursor.at(";")) cursor.separated(",", () => cursor.expression());
+  const names = cursor.at(";") ? [] : cursor.separated(",", () => cursor.name("a variable name"));
+  cursor.listed.set(text, [...(cursor.listed.get(text) ?? []), ...names]);
   cursor.expect(";");
 }
 
@@ -89,12 +95,23 @@ function parseKeyworded(cursor: Cursor): Statement | undefined {
   if (text === "check" || (span.kind === "symbol" && text.endsWith("PROPERTY"))) return parseProperty(cursor);
   if (cursor.accept("assert")) {
     const condition = cursor.expression();
-    return { kind: "assert", name: spanText(condition.span), condition, span: condition.span };
+    return {
+      kind: "assert",
+      about: { source: "assertion", statement: cursor.since(span) },
+      name: spanText(condition.span),
+      condition,
+      span: condition.span,
+    };
   }
   if ((text === "assume" || text === "guarantee") && cursor.peek(2).text === ":") {
     const { text: name } = cursor.next() && cursor.name();
     const condition = cursor.expect(":") && cursor.expression();
-    return { kind: text === "assume" ? "assume" : "property", name, condition, span: condition.span };
+    const about: About = {
+      source: text === "assume" ? "assumption" : "property",
+      statement: cursor.since(span),
+      label: name,
+    };
+    return { kind: text === "assume" ? "assume" : "property", name, about, condition, span: condition.span };
   }
   if (cursor.acceptModifier("last")) {
     const variable = cursor.name();
@@ -133,18 +150,16 @@ function parseEquation(cursor: Cursor): Statement {
 }
 
 function parseProperty(cursor: Cursor): Statement {
-  cursor.next();
+  const start = cursor.next();
   cursor.accept(":");
   const kind = cursor.atKeyword("reachable") && cursor.next() ? "query" : "property";
-  const label = cursor.token.kind === "string" ? cursor.next().text.slice(1, -1) : undefined;
-  const condition = cursor.expression();
-  if (cursor.at("provided")) {
-    cursor.unsupported(
-      "`provided` clauses, which also ask that their premise be reachable,",
-      "write `premise => property`",
-    );
-  }
-  if (/^(from|within|at)$/.test(cursor.token.text) && cursor.peek(1).kind === "int")
-    cursor.unsupported("bounds on reachability queries");
-  return { kind, name: label || spanText(condition.span), condition, span: condition.span };
+  if (kind === "property" && cursor.atKeyword("invariant") && cursor.peek(1).text !== ";") cursor.next();
+  const claim = parseClaim(cursor, "property", start);
+  const { span } = claim.condition;
+  const after = (word: string): Expression | undefined =>
+    !atEquation(cursor) && cursor.accept(word) ? cursor.expression() : undefined;
+  const at = kind === "query" ? after("at") : undefined;
+  const clauses =
+    kind === "property" ? { premise: after("provided") } : { from: at ?? after("from"), within: at ?? after("within") };
+  return { kind, ...claim, ...clauses, name: claim.about.label ?? spanText(cursor.since(span)), span };
 }

@@ -1,7 +1,9 @@
 import { LIMITS } from "../base/limits";
 import { NONE, nameExpression } from "./build";
 import type { Cursor } from "./cursor";
+import type { Token } from "./lexer";
 import { parsePrimary } from "./parse-primary";
+import { collectionType, parseRefinement } from "./parse-refinement";
 import type { Expression, Field, TypeExpression } from "./tree";
 
 export function parseType(cursor: Cursor): TypeExpression {
@@ -55,10 +57,43 @@ function parseElementType(cursor: Cursor): TypeExpression {
   }
   if (cursor.accept("struct") || cursor.at("{"))
     return { kind: "record", fields: parseFields(cursor, "{", "}"), span: cursor.since(start) };
-  if (text === "subtype" && cursor.peek(1).text === "{") cursor.unsupported("refinement types");
-  if (cursor.peek(1).text === "<") cursor.unsupported(`types with parameters, such as \`${text}<…>\`,`);
+  const follower = cursor.peek(1).text;
+  if (text === "subtype" && follower === "{") return cursor.next() && parseRefinement(cursor);
+  if (text === "history" && follower === "(") {
+    const [stream] = cursor.next() && cursor.parenthesised(() => cursor.name("a variable name"));
+    return {
+      kind: "history",
+      stream: stream ?? cursor.expected("a variable in `history(…)`"),
+      span: cursor.since(start),
+    };
+  }
+  if ((text === "uint" || text === "sint") && follower === "<") return parseWidth(cursor, cursor.next());
   const { text: name, span } = cursor.qualifiedName("a type");
-  return { kind: "named", name, span };
+  if (!cursor.at("<")) return { kind: "named", name, span };
+  const types = cursor.angled(() => parseType(cursor));
+  return name === "set" || name === "map"
+    ? collectionType(cursor, name, types, cursor.since(start))
+    : { kind: "named", name, types, span: cursor.since(start) };
+}
+
+function parseWidth(cursor: Cursor, start: Token): TypeExpression {
+  const [width] = cursor.angled(() =>
+    cursor.atName() ? nameExpression(cursor.qualifiedName()) : parsePrimary(cursor),
+  );
+  return { kind: "machine", signed: start.text === "sint", width, span: cursor.since(start) };
+}
+
+/** The type of a conversion such as `uint8 x` or `sint@<12> x`, if one starts here. */
+export function parseConversion(cursor: Cursor): TypeExpression | undefined {
+  const { text } = cursor.token;
+  const next = cursor.peek(1);
+  if (cursor.dialect.name !== "lus") return undefined;
+  if (/^[us]int$/.test(text) && next.text === "@") {
+    const start = cursor.next();
+    return cursor.next() && parseWidth(cursor, start);
+  }
+  const operand = next.kind !== "symbol" || /^(\(|-|!|pre|if|int)$/.test(next.text);
+  return operand && /^u?int(8|16|32|64)$/.test(text) ? { kind: "named", name: text, span: cursor.next() } : undefined;
 }
 
 function parseBound(cursor: Cursor, closer: string): Expression | undefined {
@@ -82,12 +117,12 @@ function parseFields(cursor: Cursor, opener: string, closer: string): Field[] {
 }
 
 /** `A | B(x: int)`. */
-export function parseSumType(cursor: Cursor): TypeExpression {
+export function parseSumType(cursor: Cursor, datatype: boolean): TypeExpression {
   const start = cursor.token;
   cursor.accept("|");
   const constructors = cursor.separated("|", () => ({
     name: cursor.name("a constructor name"),
     fields: cursor.at("(") ? parseFields(cursor, "(", ")") : NONE,
   }));
-  return { kind: "sum", constructors, span: cursor.since(start) };
+  return { kind: "sum", constructors, datatype, span: cursor.since(start) };
 }

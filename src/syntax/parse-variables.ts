@@ -1,6 +1,6 @@
 import type { Cursor } from "./cursor";
 import { parseClockAnnotation } from "./parse-clock";
-import type { Expression, VariableDeclaration } from "./tree";
+import type { Expression, TypeExpression, VariableDeclaration } from "./tree";
 
 /** Parameters, locals and signals. */
 
@@ -14,8 +14,14 @@ function parseGroup(cursor: Cursor): VariableDeclaration[] {
     return cursor.name("a variable name");
   });
   cursor.expect(":");
-  const type = cursor.type();
-  if (cursor.at("|")) cursor.unsupported("refinement types");
+  const base = cursor.type();
+  for (const { text } of names) cursor.declare(text);
+  if (cursor.at("|") && names.length > 1)
+    cursor.fail("syntax", "a predicate after `|` refines one variable", "declare each on its own");
+  const predicate = cursor.accept("|") ? cursor.expression() : undefined;
+  const type: TypeExpression = predicate
+    ? { kind: "subtype", name: names[0], base, predicate, span: cursor.since(base.span) }
+    : base;
   if (cursor.atModifier("at")) cursor.unsupported("linear types", "remove `at`; it only guides memory allocation");
   const clock = parseClockAnnotation(cursor);
   let initial = marked && cursor.accept("=") ? cursor.expression() : undefined;
@@ -25,7 +31,6 @@ function parseGroup(cursor: Cursor): VariableDeclaration[] {
     else if (!fallback && cursor.accept("default") && cursor.next()) fallback = cursor.expression();
     else break;
   }
-  for (const { text } of names) cursor.declare(text);
   return names.map((name) => ({ name, type, clock, constant, initial, fallback }));
 }
 

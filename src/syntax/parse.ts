@@ -4,7 +4,7 @@ import { LIMITS } from "../base/limits";
 import { Source, type Span } from "../base/source";
 import { quotedList } from "../base/wording";
 import { Cursor, type Grammar } from "./cursor";
-import { tokenize } from "./lexer";
+import { type Token, tokenize } from "./lexer";
 import { LIBRARIES } from "./libraries";
 import { parseDeclarations } from "./parse-declaration";
 import { parseExpression } from "./parse-expression";
@@ -16,6 +16,21 @@ import type { Declaration, Include, Name } from "./tree";
 export type IncludeReader = (path: string, from: Source) => Source;
 
 const GRAMMAR: Grammar = { expression: parseExpression, type: parseType, statement: parseStatement };
+
+/** Braces make tuples only in a file that has tuple types and no sign of sets. */
+function bracesAreSets(tokens: readonly Token[]): boolean {
+  const has = (first: string, ...next: string[]): boolean =>
+    tokens.some(
+      ({ text }, i) => text === first && next.every((word, j) => word === "" || tokens[i + j + 1]?.text === word),
+    );
+  if (!has("{")) return false;
+  const tuples = has(".%") || has(":", "[") || has("type", "", "=", "[");
+  const isMap = (token: Token, i: number): boolean =>
+    token.text === "map" && tokens[i + 1].text === "<" && tokens[i + 2].text !== "<";
+  return (
+    !tuples || has("set", "<") || has("map", "[") || has("'(") || has("in", "{") || has("{", "}") || tokens.some(isMap)
+  );
+}
 
 /** Parses a file and those it refers to, each once. Throws an `InputError` with all syntax errors, if there are any. */
 export function parseProgram(
@@ -61,11 +76,18 @@ export function parseProgram(
 
   const parseFile = (source: Source, depth: number): Declaration[] => {
     const tokens = tokenize(source, dialect, diagnostics);
-    const cursor = new Cursor(tokens, GRAMMAR, diagnostics, dialect, declared);
+    const cursor = new Cursor(
+      tokens,
+      GRAMMAR,
+      diagnostics,
+      dialect,
+      declared,
+      dialect.name === "lus" && bracesAreSets(tokens),
+    );
     // A node may be called before it is declared, and its name wins over a prefix word there too.
     tokens.forEach(({ text }, i) => {
       if (text !== "node" && text !== "function" && text !== "fun") return;
-      cursor.declare(tokens[tokens[i + 1].text === "imported" ? i + 2 : i + 1].text);
+      cursor.declare(tokens[/^(imported|rec)$/.test(tokens[i + 1].text) ? i + 2 : i + 1].text);
     });
     const declarations = parseDeclarations(cursor, (item) => include(item, depth));
     // A Heptagon module is the file of its name.

@@ -4,6 +4,9 @@ import type { BinaryOperator } from "./tree";
 /** How tightly operators bind. Gaps between the levels are for the operators that the dialects place differently. */
 
 export const ELSE = 10;
+export const QUANTIFIER = 25;
+/** That of `uint8 x`, which takes in arithmetic but no comparison. */
+export const CONVERSION = 65;
 export const ADDITIVE = 70;
 export const PREFIX = 100;
 
@@ -28,6 +31,9 @@ const COMMON = {
   110: "^",
 };
 
+const KIND_2 = { 30: "==>", 55: "in", 82: "++", 84: "||", 86: "&&", 87: "lsh rsh" };
+const SYNONYMS = new Map(Object.entries({ "!=": "<>", "%": "mod", "&&": "land", "||": "lor", lsh: "lsl", rsh: "lsr" }));
+
 /** `when`, `fby`, `not`, unary minus and `&`. */
 const VARYING: Record<DialectName, readonly number[]> = {
   lus: [ELSE, 90, PREFIX, ADDITIVE, 15],
@@ -45,7 +51,7 @@ export function precedencesOf(dialect: DialectName): Precedences {
   if (known) return known;
   const [when, fby, not, minus, both] = VARYING[dialect];
   const binary = new Map(Object.entries({ fby, "&": both }));
-  for (const [level, operators] of Object.entries(COMMON)) {
+  for (const [level, operators] of [...Object.entries(COMMON), ...Object.entries(dialect === "lus" ? KIND_2 : {})]) {
     for (const operator of operators.split(" ")) binary.set(operator, Number(level));
   }
   tables.set(dialect, { binary, when, not, minus });
@@ -53,9 +59,9 @@ export function precedencesOf(dialect: DialectName): Precedences {
 }
 
 export function isRightAssociative(text: string): boolean {
-  return text === "->" || text === "=>" || text === "fby";
+  return text === "->" || text === "=>" || text === "==>" || text === "fby";
 }
 
 export function binaryOperator(text: string): BinaryOperator {
-  return text === "!=" ? "<>" : text === "%" ? "mod" : (text as BinaryOperator);
+  return (SYNONYMS.get(text) ?? text) as BinaryOperator;
 }

@@ -1,3 +1,4 @@
+import type { About, Marks } from "../base/conditions";
 import type { Rational } from "../base/rational";
 import type { Span } from "../base/source";
 import type { TypeClass } from "../base/types";
@@ -13,9 +14,11 @@ export type BinaryOperator =
   | ("->" | "fby" | "times" | "=>" | "or" | "xor" | "and")
   | ("=" | "<>" | "<" | "<=" | ">" | ">=")
   | ("+" | "-" | "*" | "/" | "div" | "mod" | "^" | "@")
-  | ("land" | "lor" | "lxor" | "lsl" | "lsr")
+  | ("land" | "lor" | "lxor" | "lsl" | "lsr" | "++" | "in")
   /** `&` joins guards, and is `and` elsewhere. `|` joins patterns, and is `@` elsewhere. */
   | ("&" | "|");
+
+export type LazyOperator = "and then" | "or else" | "==>";
 
 /** `when c`, `when not c` or `when Constructor(c)`; the label of the first two is `true` or `false`. */
 export interface Sampler {
@@ -38,7 +41,7 @@ export type Pattern = Expression;
 export type Expression = { readonly span: Span; readonly operands: readonly Expression[] } & (
   | { readonly kind: "boolean"; readonly value: boolean }
   | { readonly kind: "int" | "real"; readonly value: Rational }
-  | { readonly kind: "name"; readonly name: string }
+  | { readonly kind: "name"; readonly name: string; readonly types?: readonly TypeExpression[] }
   | { readonly kind: "unary"; readonly operator: UnaryOperator }
   | { readonly kind: "binary"; readonly operator: BinaryOperator }
   /** A `list` is several streams side by side, as in `(a, b)`; a `tuple` is one stream of tuples. */
@@ -50,16 +53,38 @@ export type Expression = { readonly span: Span; readonly operands: readonly Expr
   /** In `x[name := v]`, only the type of `x` tells whether `name` is a field or an index. */
   | { readonly kind: "field" | "updateNamed"; readonly field: Name }
   /** Without a type, it is the record that has these fields. */
-  | { readonly kind: "record"; readonly type: Name | undefined; readonly fields: readonly Name[] }
+  | {
+      readonly kind: "record";
+      readonly type: Name | undefined;
+      readonly types?: readonly TypeExpression[];
+      readonly fields: readonly Name[];
+    }
   /** `transpose(a; 1; 2)` and `fby(e; n; a)`. */
   | { readonly kind: "transpose" | "delay" }
   | { readonly kind: "last" | "presence"; readonly variable: Name }
   | { readonly kind: "active"; readonly path: readonly Name[] }
   | { readonly kind: "cast"; readonly type: TypeExpression }
+  /** The operands of a `map` are keys and values in turn, and those of `bits` the number, the high bit and the low one. */
+  | { readonly kind: "set" | "map" | "bits" }
+  | { readonly kind: "empty"; readonly type: TypeExpression }
+  | { readonly kind: "any"; readonly type: TypeExpression; readonly functional: boolean }
+  | { readonly kind: "tester"; readonly constructor: Name }
+  | { readonly kind: "mode"; readonly path: string }
+  | {
+      readonly kind: "forall" | "exists";
+      readonly variables: readonly VariableDeclaration[];
+      readonly body: Expression;
+    }
+  /** The operand is the condition. Only the branch that it selects is computed. */
+  | { readonly kind: "lazy"; readonly operator: LazyOperator | "when"; readonly branches: readonly Expression[] }
   | { readonly kind: "annotated"; readonly clock: ClockAnnotation }
   /** These three check their other parts only later, or in a scope of their own, so those are not operands. */
   | { readonly kind: "with"; readonly branches: readonly [Expression, Expression] }
-  | { readonly kind: "match"; readonly patterns: readonly Pattern[]; readonly results: readonly Expression[] }
+  | {
+      readonly kind: "match";
+      readonly patterns: readonly Pattern[];
+      readonly results: readonly Expression[];
+    }
   | { readonly kind: "await"; readonly guard: Expression; readonly value: Expression }
   | { readonly kind: "when"; readonly sampler: Sampler }
   | { readonly kind: "merge"; readonly selector: Name; readonly labels: readonly Name[] | undefined }
@@ -111,7 +136,12 @@ export type StaticArgument =
 
 export type TypeExpression = { readonly span: Span } & (
   | { readonly kind: "bool" | "int" | "real" | "abstract" }
-  | { readonly kind: "named"; readonly name: string }
+  | { readonly kind: "named"; readonly name: string; readonly types?: readonly TypeExpression[] }
+  | { readonly kind: "machine"; readonly signed: boolean; readonly width: Expression }
+  | { readonly kind: "set"; readonly key: TypeExpression }
+  | { readonly kind: "map"; readonly key: TypeExpression; readonly value: TypeExpression }
+  | { readonly kind: "subtype"; readonly name: Name; readonly base: TypeExpression; readonly predicate: Expression }
+  | { readonly kind: "history"; readonly stream: Name }
   | { readonly kind: "subrange"; readonly low: Expression | undefined; readonly high: Expression | undefined }
   | { readonly kind: "array"; readonly element: TypeExpression; readonly size: Expression }
   | { readonly kind: "tuple"; readonly parts: readonly TypeExpression[] }
@@ -120,6 +150,8 @@ export type TypeExpression = { readonly span: Span } & (
   /** An enumeration, unless a constructor has fields. */
   | {
       readonly kind: "sum";
+      /** Set if it is declared with Kind 2's word for that. */
+      readonly datatype?: boolean;
       readonly constructors: readonly { readonly name: Name; readonly fields: readonly Field[] }[];
     }
 );
@@ -143,6 +175,34 @@ export interface VariableDeclaration {
   readonly fallback?: Expression;
 }
 
+export interface Claim {
+  readonly name: string;
+  readonly condition: Expression;
+  readonly about: About;
+}
+
+export type ContractItem =
+  | ConstantDeclaration
+  | (Claim & { readonly kind: "assume" | "guarantee" })
+  | { readonly kind: "ghost"; readonly variables: readonly VariableDeclaration[]; readonly value: Expression }
+  | {
+      readonly kind: "mode";
+      readonly name: Name;
+      readonly span: Span;
+      readonly requires: readonly Claim[];
+      readonly ensures: readonly Claim[];
+    }
+  | {
+      readonly kind: "import";
+      readonly name: Name;
+      readonly span: Span;
+      readonly types: readonly TypeExpression[];
+      readonly args: readonly Expression[];
+      readonly results: readonly Name[];
+    }
+  | { readonly kind: "decreases"; readonly measures: readonly Expression[] }
+  | { readonly kind: "assumption_vars"; readonly names: readonly Name[] };
+
 export interface Block {
   readonly locals: readonly VariableDeclaration[];
   readonly statements: readonly Statement[];
@@ -156,7 +216,13 @@ export type Statement = {
 } /** A target is a name, `_`, or a field, an element or a slice of a target. */ & (
   | { readonly kind: "equation"; readonly targets: readonly Expression[]; readonly value: Expression }
   /** An assumption is given for the main node, and is a property of a call. A query asks whether it can be true. */
-  | { readonly kind: "assert" | "assume" | "property" | "query"; readonly name: string; readonly condition: Expression }
+  | (Claim & {
+      readonly kind: "assert" | "assume" | "property" | "query";
+      readonly premise?: Expression;
+      /** The first and the last step that a query asks about. */
+      readonly from?: Expression;
+      readonly within?: Expression;
+    })
   | { readonly kind: "last"; readonly variable: Name; readonly value: Expression }
   | { readonly kind: "emit"; readonly signal: Name; readonly value?: Expression; readonly condition?: Expression }
   | { readonly kind: "block"; readonly body: Block; readonly reset?: Expression }
@@ -229,6 +295,7 @@ export interface ConstantDeclaration {
 export interface TypeDeclaration {
   readonly kind: "type";
   readonly name: Name;
+  readonly parameters: readonly Name[];
   readonly definition: TypeExpression;
 }
 
@@ -254,6 +321,8 @@ export interface NodeDeclaration extends Signature {
   readonly kind: "node";
   readonly name: Name;
   readonly markedMain: boolean;
+  readonly marks: Marks;
+  readonly contract: readonly ContractItem[];
   /** Those that calls need not give, since the arguments tell. */
   readonly typeParameters: readonly { readonly name: Name; readonly class?: TypeClass }[];
   readonly statics: readonly StaticParameter[];
@@ -285,6 +354,8 @@ export type Declaration =
   | NodeDeclaration
   | AliasDeclaration
   | PackageDeclaration
+  /** A contract on its own is read as a node without a body. */
+  | { readonly kind: "contract"; readonly name: Name; readonly node: NodeDeclaration }
   | { readonly kind: "open"; readonly name: Name };
 
 export interface Include {

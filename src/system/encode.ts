@@ -1,7 +1,7 @@
 import { cached } from "../base/maps";
-import type { Value } from "../base/operators";
 import type { Rational } from "../base/rational";
 import { leavesOf, mapScalars, type Range, rangeOf } from "../base/types";
+import type { Value } from "../base/values";
 import { spend } from "../base/work";
 import type { Choice, FlatCondition, FlatExpression, FlatNode, Stream } from "../kernel/flat";
 import { Substitution } from "../logic/substitution";
@@ -111,6 +111,8 @@ class PhaseEncoder {
           ? state
           : chooseBetween(this.terms, isNil, this.choice(definition.nil, []), state);
       }
+      default:
+        throw new Error("a transition system has no binders");
     }
   }
 

@@ -1,3 +1,4 @@
+import type { MachineOperator } from "../base/machine-integers";
 import type { Operator } from "../base/operators";
 import { leavesOf, type Tree } from "../base/types";
 import type { Term } from "../logic/term";
@@ -91,7 +92,7 @@ export function encodeOperator(
     case "update":
       return parts.map((part, i) => chooseBetween(terms, isAt(i), operands[2], part));
     default:
-      return encodeMachineOperator(terms, operator, operands as readonly Term[]);
+      return encodeMachineOperator(terms, operator as MachineOperator, operands as readonly Term[]);
   }
 }
 

@@ -21,6 +21,7 @@ export interface Flag {
 }
 
 export function sortOf({ kind }: ScalarType): Sort {
+  if (kind === "table" || kind === "recursive") throw new Error("a transition system has only Booleans and numbers");
   return kind === "enum" ? "int" : kind;
 }
 

@@ -1,7 +1,17 @@
 import { formatReal } from "../base/numerals";
-import { type Scalar, someValue, type Value } from "../base/operators";
 import type { Rational } from "../base/rational";
-import { isScalar, isSignal, type NamedScalar, partName, partsOf, type ScalarType, type Type } from "../base/types";
+import {
+  isScalar,
+  isSignal,
+  isUnbounded,
+  type NamedScalar,
+  partName,
+  partsOf,
+  type ScalarType,
+  type Type,
+} from "../base/types";
+import { type Scalar, someValue, type Value } from "../base/values";
+import { formatLiteral } from "./literals";
 
 /**
  * A value as the cells of a trace: one for each scalar. The fields of constructors other than a value's own are
@@ -16,6 +26,7 @@ export type TraceValue = boolean | string | null;
 
 export function formatScalar(value: Scalar, type: ScalarType): TraceValue {
   if (value === null || typeof value === "boolean") return value;
+  if (isUnbounded(type)) return formatLiteral(value, type, (part, own) => String(formatScalar(part, own)));
   if (type.kind === "enum") return type.constructors[value as number];
   return type.kind === "real" ? formatReal(value as Rational) : String(value);
 }

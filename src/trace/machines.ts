@@ -1,5 +1,5 @@
 import { cached } from "../base/maps";
-import type { Value } from "../base/operators";
+import type { Value } from "../base/values";
 import type { FlatNode, Stream } from "../kernel/flat";
 import type { Automaton } from "../kernel/kernel";
 

@@ -1,8 +1,10 @@
 import { parseNumber } from "../base/numerals";
-import type { Scalar } from "../base/operators";
 import { isInteger } from "../base/rational";
-import { formatRange, inRange, type ScalarType } from "../base/types";
+import { formatRange, formatType, inRange, isUnbounded, type ScalarType } from "../base/types";
+import type { Scalar } from "../base/values";
+import { someValue } from "../base/values";
 import { quotedList } from "../base/wording";
+import { formatLiteral, parseLiteral } from "./literals";
 
 const BOOLEANS = new Map([
   ...["true", "t", "1", "yes"].map((text) => [text, true] as const),
@@ -33,6 +35,10 @@ export function parseCell(
 }
 
 function parseScalar(text: string, type: ScalarType): Scalar | undefined {
+  if (isUnbounded(type))
+    return parseLiteral(text, type, (word, own) =>
+      own.kind === "enum" && own.constructors.includes(word) ? own.constructors.indexOf(word) : parseScalar(word, own),
+    ) as Scalar | undefined;
   if (type.kind === "bool") return BOOLEANS.get(text.toLowerCase());
   const number = type.kind === "enum" ? undefined : parseNumber(text.replace("\u2212", "-"));
   return number === undefined || (type.kind === "int" && !(isInteger(number) && inRange(number, type)))
@@ -41,6 +47,8 @@ function parseScalar(text: string, type: ScalarType): Scalar | undefined {
 }
 
 export function describe(type: ScalarType): string {
+  if (isUnbounded(type))
+    return `a value of \`${formatType(type)}\`, such as ${formatLiteral(someValue(type), type, (part, own) => (own.kind === "enum" ? own.constructors[part as number] : String(part)))}`;
   if (type.kind === "enum") return `one of ${quotedList(type.constructors)}`;
   if (type.kind === "int")
     return (type.low ?? type.high) === undefined ? "an integer" : `an integer in ${formatRange(type)}`;

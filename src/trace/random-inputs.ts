@@ -1,10 +1,36 @@
-import type { Scalar, Value } from "../base/operators";
+import { applyOperator } from "../base/operators";
 import type { Random } from "../base/random";
 import { add, divide, type Rational, subtract } from "../base/rational";
-import { inRange, mapScalars, rangeOf, type ScalarType, type Type } from "../base/types";
+import { inRange, isScalar, isUnbounded, partsOf, rangeOf, type ScalarType, type Type } from "../base/types";
+import type { Scalar, Value } from "../base/values";
+import { type Entry, someValue, Table } from "../base/values";
 import type { Environment } from "../kernel/interpreter";
 
-function randomScalar(random: Random, type: ScalarType): Scalar {
+const MOST_ENTRIES = 4;
+const DEEPEST = 3;
+
+function randomValue(random: Random, type: Type, depth: number): Value {
+  if (isScalar(type)) return randomScalar(random, type, depth);
+  const parts = partsOf(type).map((part) => randomValue(random, part, depth));
+  // Inside a table or a recursive value, the parts of a sum that do not count have to be the fixed ones.
+  const counted = depth > 0 && type.kind === "record" && type.variants?.[parts[0] as number];
+  return counted
+    ? parts.map((part, at) => (at === 0 || counted.includes(at) ? part : someValue(type.parts[at])))
+    : parts;
+}
+
+function randomScalar(random: Random, type: ScalarType, depth: number): Scalar {
+  if (isUnbounded(type) && depth >= DEEPEST) return someValue(type) as Scalar;
+  if (type.kind === "recursive")
+    return applyOperator("pack", [randomValue(random, type.unfolded, depth + 1)], type) as Scalar;
+  if (type.kind === "table") {
+    const draw = (part: Type): Value => randomValue(random, part, depth + 1);
+    const entries = Array.from(
+      { length: random.between(0, MOST_ENTRIES) },
+      (_, i): Entry => [type.size ? i : draw(type.key), draw(type.value)],
+    );
+    return new Table(type, entries, type.of === "array" ? draw(type.value) : someValue(type.value));
+  }
   if (type.kind === "bool") return random.chance(0.5);
   const size = random.pick([1, 3, 10, 10, 100, 1000]);
   if (type.kind === "real") return divide(random.between(-10 * size, 10 * size), 10);
@@ -19,6 +45,6 @@ function randomScalar(random: Random, type: ScalarType): Scalar {
 
 /** Random inputs, and random results of what has no body. Undefined values, such as that of an unguarded `pre`, stay nil. */
 export function randomInputs(random: Random): Environment {
-  const draw = (type: Type): Value => mapScalars(type, "", (scalar) => randomScalar(random, scalar));
+  const draw = (type: Type): Value => randomValue(random, type, 0);
   return { input: ({ type }) => draw(type), choose: ({ type, external }) => (external ? draw(type) : null) };
 }

@@ -1,7 +1,7 @@
 import { type Diagnostic, errorAt, fileError } from "../base/diagnostics";
-import type { Value } from "../base/operators";
 import type { Source } from "../base/source";
 import { leavesOf } from "../base/types";
+import type { Value } from "../base/values";
 import { didYouMean, quotedList } from "../base/wording";
 import type { Choice, FlatNode, Stream } from "../kernel/flat";
 import type { Environment } from "../kernel/interpreter";

@@ -1,5 +1,5 @@
 import { fileError } from "../base/diagnostics";
-import type { Scalar } from "../base/operators";
+import type { Scalar } from "../base/values";
 import { didYouMean, quotedList } from "../base/wording";
 import type { FlatNode } from "../kernel/flat";
 import type { Environment } from "../kernel/interpreter";
@@ -25,8 +25,10 @@ export function typedInputs({ inputs, choices }: FlatNode, line: string, before:
   const cells = new Map<string, string>();
   const words = line
     .replace(/\s*=\s*/g, "=")
+    .replace(/[{(].*?(?=[\s;,]+[\w.[\]]+=|$)/g, (literal) => literal.replace(/\s/g, "").replaceAll(",", "\0"))
     .split(/[\s;]+|,(?!\d)|(?<!\d),/)
-    .filter(Boolean);
+    .filter(Boolean)
+    .map((word) => word.replaceAll("\0", ","));
   words.forEach((word, i) => {
     const [heading, text] = word.includes("=") ? word.split(/=(.*)/) : [columns[i]?.name, word];
     if (heading === undefined)

@@ -1,6 +1,7 @@
 import { Random } from "../base/random";
 import { leavesOf, scalarsOf } from "../base/types";
 import { workSpent } from "../base/work";
+import { coneOf } from "../kernel/families";
 import type { Choice, FlatNode, Stream } from "../kernel/flat";
 import type { Environment, Step } from "../kernel/interpreter";
 import { Substitution } from "../logic/substitution";
@@ -28,7 +29,7 @@ export class AllowedInputs {
     private readonly node: FlatNode,
     private readonly random: Random,
   ) {
-    this.system = slice(encode(node, []).system);
+    this.system = slice(encode(coneOf(node, []), []).system);
     this.simulator = new Simulator(this.system, this.system.terms.true, [], new Random(1));
   }
 

@@ -1,9 +1,11 @@
 import type { Task } from "../base/task";
+import type { FlatCondition, FlatNode } from "../kernel/flat";
 import type { Part } from "../kernel/split";
 import { SmtLibWriter } from "../solver/smtlib-text";
 import type { Solvers } from "../solver/solvers";
 import type { Encoding } from "../system/encode";
-import { all, PlainUnrolling } from "./plain-unrolling";
+import { all } from "./plain-terms";
+import { PlainUnrolling } from "./plain-unrolling";
 import { type Proof, Unproved } from "./proof-check";
 
 export const CERTIFICATE_VERSION = 1;
@@ -59,15 +61,35 @@ export function writeCertificate(
     method === "induction"
       ? [`(not ${startsAtFirst})`, ...claims.slice(0, -1), `(not ${claims[depth]})`, ...distinct(0)]
       : [startsAtFirst, ...distinct(1)];
-  const names = conditions.map(({ name }) => name.replace(/[^ -~]/g, "?"));
+  return certificateText(
+    part.node,
+    conditions,
+    method,
+    depth,
+    lines,
+    `(and ${startsAtFirst} ${violation})`,
+    all([...path, ...rest]),
+  );
+}
+
+export function certificateText(
+  node: FlatNode,
+  properties: readonly FlatCondition[],
+  method: string,
+  depth: number,
+  lines: readonly string[],
+  baseFails: string,
+  stepFails: string,
+): string {
+  const plain = (name: string): string => name.replace(/[^ -~]/g, "?");
   return [
     `; modus certificate, format ${CERTIFICATE_VERSION}`,
-    `; The answer unsat proves, by ${method} to depth ${depth}, these properties of ${part.node.name}:`,
-    ...names.map((name) => `;   ${name}`),
+    `; The answer unsat proves, by ${method} to depth ${depth}, these properties of ${plain(node.name)}:`,
+    ...properties.map(({ name }) => `;   ${plain(name)}`),
     "(set-logic ALL)",
     ...lines,
-    `(define-fun |base case fails| () Bool (and ${startsAtFirst} ${violation}))`,
-    `(define-fun |step case fails| () Bool ${all([...path, ...rest])})`,
+    `(define-fun |base case fails| () Bool ${baseFails})`,
+    `(define-fun |step case fails| () Bool ${stepFails})`,
     "(assert (or |base case fails| |step case fails|))",
     "",
   ].join("\n");

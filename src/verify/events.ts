@@ -21,8 +21,16 @@ export interface PropertyIdentity {
   readonly file: string;
   readonly line: number;
   readonly column: number;
+  /** The contracts that stood in for called nodes, or that are all that is known of them. */
+  readonly contracts?: readonly ContractUse[];
   /** Since the check began. */
   readonly seconds: number;
+}
+
+export interface ContractUse {
+  readonly node: string;
+  /** `assumed` unless this check has proved the node to meet it, or has found that the node does not. */
+  readonly status: "proved" | "assumed" | "falsified";
 }
 
 export interface Valid {

@@ -12,8 +12,9 @@ import type { CheckEvent, Unknown, Verdict } from "./events";
 import { failureOf } from "./lane";
 import type { Problem, Settings } from "./problem";
 import { type Proof, ProofChecker } from "./proof-check";
-import { openValues, replay } from "./replay";
+import { NotARun, openValues, replay } from "./replay";
 import { type DeadEnd, findDeadEnd } from "./vacuity";
+import { propertyEvent, TOO_SHALLOW } from "./verdicts";
 
 type Claim = Extract<Finding, { kind: "counterexample" | "proof" | "exhausted" }>;
 
@@ -83,11 +84,14 @@ export class Ledger {
         }
       } catch (error) {
         const { reason, message } = failureOf(error);
-        this.giveUp(
-          properties,
-          reason,
-          `the ${nounOf(claim)} found by ${claim.engine} could not be confirmed: ${message}`,
-        );
+        if (error instanceof NotARun && this.problem.node.choices.some(({ computed }) => computed))
+          this.giveUp(properties, "incomplete", TOO_SHALLOW);
+        else
+          this.giveUp(
+            properties,
+            reason,
+            `the ${nounOf(claim)} found by ${claim.engine} could not be confirmed: ${message}`,
+          );
       }
       this.claims.shift();
       yield;
@@ -181,27 +185,9 @@ export class Ledger {
 
   private decide(property: number, verdict: Verdict): void {
     if (!this.undecided.delete(property)) return;
-    const { name, span, generated, query } = this.problem.properties[property];
-    const origin = {
-      node: this.problem.node.name,
-      ...placeOf(span),
-      ...(generated && { generated }),
-      ...(query && { query }),
-    };
-    this.events.push({
-      event: "property",
-      name,
-      ...(query ? asAnswer(verdict) : verdict),
-      seconds: this.settings.seconds(),
-      ...origin,
-    });
+    const { node, properties } = this.problem;
+    this.events.push(propertyEvent(node, properties[property], verdict, this.settings.seconds()));
   }
-}
-
-/** A query is checked as the property that what it asks for never happens. */
-function asAnswer(verdict: Verdict): Verdict {
-  if (verdict.verdict === "valid") return { ...verdict, verdict: "unreachable" };
-  return verdict.verdict === "falsified" ? { ...verdict, verdict: "reachable" } : verdict;
 }
 
 function nounOf({ kind }: Claim): string {

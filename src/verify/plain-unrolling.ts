@@ -1,64 +1,16 @@
-import type { Operator, Value } from "../base/operators";
-import type { Rational } from "../base/rational";
-import {
-  leavesOf,
-  mapScalars,
-  partsOf,
-  type Range,
-  rangeOf,
-  type ScalarType,
-  scalarsOf,
-  type Tree,
-  type Type,
-} from "../base/types";
+import { leavesOf, mapScalars, rangeOf, type ScalarType, type Type } from "../base/types";
 import { spend } from "../base/work";
-import type { Choice, FlatExpression, FlatNode, Stream } from "../kernel/flat";
+import type { Choice, FlatNode, Stream } from "../kernel/flat";
 import type { Sort, Term } from "../logic/term";
 import { numeral, SORTS } from "../solver/smtlib-text";
 import { sortOf, type Variables } from "../system/variables";
-import { machineOperation } from "./plain-machine-integers";
-
-/** A piece of SMT-LIB and its sort. */
-export interface Text {
-  readonly text: string;
-  readonly sort: Sort;
-}
-
-type Texts = Tree<Text>;
-
-const bool = (text: string): Text => ({ text, sort: "bool" });
-
-export function all(parts: readonly string[]): string {
-  return parts.length === 1 ? parts[0] : parts.length === 0 ? "true" : `(and ${parts.join(" ")})`;
-}
-
-/** A quoted symbol. Only plain characters of a name are kept, so that it stays a name. */
-function symbol(name: string): string {
-  return `|${name.replace(/[^\w .#@:~![\]-]/g, "?")}|`;
-}
-
-function within({ text }: Text, { low, high }: Range): string[] {
-  return [
-    ...(low === undefined ? [] : [`(<= ${numeral(low, "int")} ${text})`]),
-    ...(high === undefined ? [] : [`(<= ${text} ${numeral(high, "int")})`]),
-  ];
-}
-
-function zip(a: Texts, b: Texts, combine: (x: Text, y: Text) => Text): Texts {
-  return Array.isArray(a) ? a.map((part, i) => zip(part, (b as Texts[])[i], combine)) : combine(a as Text, b as Text);
-}
-
-function equal(a: Texts, b: Texts): string {
-  return all(leavesOf(zip(a, b, (x, y) => bool(`(= ${x.text} ${y.text})`))).map(({ text }) => text));
-}
-
-const SPELLINGS: Partial<Record<Operator, string>> = { negate: "-", real: "to_real", floor: "to_int" };
+import { all, bool, PlainTerms, symbol, type Text, type Texts, within, zip } from "./plain-terms";
 
 /**
  * The steps of a node as SMT-LIB, equation by equation and with nothing simplified. It shares only the choice of
  * state variables with the encoding that the engines use, so a solver that reads it checks that encoding too.
  */
-export class PlainUnrolling {
+export class PlainUnrolling extends PlainTerms {
   readonly lines: string[] = ["(declare-const |starts at the first step| Bool)"];
   readonly startsAtFirst = "|starts at the first step|";
   private readonly declared = new Set<string>();
@@ -70,6 +22,7 @@ export class PlainUnrolling {
     private readonly variables: Variables,
     length: number,
   ) {
+    super();
     for (let step = 0; step < length; step++) this.addStep(step);
   }
 
@@ -149,7 +102,11 @@ export class PlainUnrolling {
     return { text: symbol(name), sort };
   }
 
-  private shared(value: Texts): Texts {
+  protected read(stream: Stream, step: number): Texts {
+    return this.steps[step].values[stream.index];
+  }
+
+  protected shared(value: Texts): Texts {
     return zip(value, value, (part) => this.named(`value ${this.auxiliaries++}`, part));
   }
 
@@ -167,6 +124,7 @@ export class PlainUnrolling {
     if (definition.kind === "input")
       return this.open(name, type, step, (scalar, path) => this.variable({ name: path, sort: sortOf(scalar) }, step));
     if (definition.kind === "define") return this.expression(definition.value, step);
+    if (!("reset" in definition)) throw new Error("a transition system has no binders");
     const isFirst = this.atFirstTick(tick, definition.reset, step);
     if (definition.kind === "first") return bool(isFirst);
     const states = leavesOf(this.variables.memory(definition.source, tick).state);
@@ -182,7 +140,7 @@ export class PlainUnrolling {
     });
   }
 
-  private choice({ name, type, function: func }: Choice, operands: readonly Texts[], step: number): Texts {
+  protected choice({ name, type, function: func }: Choice, operands: readonly Texts[], step: number): Texts {
     const args = leavesOf(operands).map(
       ({ text, sort }): Text => (sort === "int" ? { text: `(to_real ${text})`, sort: "real" } : { text, sort }),
     );
@@ -196,98 +154,5 @@ export class PlainUnrolling {
       );
       return { text: args.length > 0 ? `(${head} ${args.map(({ text }) => text).join(" ")})` : head, sort };
     });
-  }
-
-  private choose(condition: string, a: Texts, b: Texts): Texts {
-    const { text } = (Array.isArray(a) ? this.shared(bool(condition)) : bool(condition)) as Text;
-    return zip(a, b, (x, y) => ({ text: `(ite ${text} ${x.text} ${y.text})`, sort: x.sort }));
-  }
-
-  private constant(value: Value, type: Type): Texts {
-    if (Array.isArray(value)) return partsOf(type).map((part, i) => this.constant(value[i], part));
-    const sort = sortOf(scalarsOf(type, "")[0].type);
-    return { text: sort === "bool" ? String(value) : numeral(value as Rational, sort), sort };
-  }
-
-  private expression(source: FlatExpression, step: number): Texts {
-    spend(10);
-    if (source.kind === "constant") return this.constant(source.value, source.type);
-    if (source.kind === "stream") return this.steps[step].values[source.stream.index];
-    const repeats =
-      source.kind === "choice" ||
-      source.unspecified ||
-      /^(select|update|repeat|quot|rem|bit|shift)/.test(source.operator);
-    const operands = source.operands
-      .map((operand) => this.expression(operand, step))
-      .map((operand) => (repeats ? this.shared(operand) : operand));
-    if (source.kind === "choice") return this.choice(source.choice, operands, step);
-    const unspecified =
-      source.unspecified &&
-      this.choice(source.unspecified, source.unspecified.function ? operands.slice(0, 1) : [], step);
-    const position = source.operands[1]?.kind === "constant" ? source.operands[1].value : undefined;
-    return this.operation(source.operator, operands, unspecified, typeof position === "number" ? position : -1);
-  }
-
-  /** `position` is the second operand, if that is a small constant. */
-  private operation(
-    operator: Operator,
-    operands: readonly Texts[],
-    unspecified: Texts | undefined,
-    position: number,
-  ): Texts {
-    const [a, b] = operands as readonly Text[];
-    const parts = operands[0] as readonly Texts[];
-    const applied = (): string =>
-      `(${SPELLINGS[operator] ?? operator} ${(operands as Text[]).map(({ text }) => text).join(" ")})`;
-    switch (operator) {
-      case "if":
-        return this.choose(a.text, b, operands[2]);
-      case "=":
-      case "<>":
-        return bool(operator === "=" ? equal(a, b) : `(not ${equal(a, b)})`);
-      case "atMostOne":
-        return bool(`(<= (+ 0 ${(operands as Text[]).map(({ text }) => `(ite ${text} 1 0)`).join(" ")}) 1)`);
-      case "compose":
-        return operands;
-      case "repeat":
-        return new Array<Texts>(position).fill(a);
-      case "select":
-      case "selectOrLast":
-        return (
-          parts[position] ??
-          parts.reduceRight(
-            (rest: Texts, part, i) => this.shared(this.choose(`(= ${b.text} ${i})`, part, rest)),
-            unspecified ?? parts[parts.length - 1],
-          )
-        );
-      case "update":
-        return parts.map((part, i) =>
-          position < 0 ? this.choose(`(= ${b.text} ${i})`, operands[2], part) : i === position ? operands[2] : part,
-        );
-      case "wrap":
-      case "quot":
-      case "rem":
-      case "bitAnd":
-      case "bitOr":
-      case "bitXor":
-      case "shiftLeft":
-      case "shiftRight":
-        return {
-          text: machineOperation(
-            operator,
-            (operands as Text[]).map(({ text }) => text),
-          ),
-          sort: "int",
-        };
-      case "real":
-      case "floor": {
-        const sort = operator === "real" ? "real" : "int";
-        return a.sort === sort ? a : { text: applied(), sort };
-      }
-      default: {
-        const result: Text = { text: applied(), sort: /^[<>]/.test(operator) ? "bool" : a.sort };
-        return unspecified ? this.choose(`(= ${b.text} ${numeral(0, b.sort)})`, unspecified, result) : result;
-      }
-    }
   }
 }

@@ -1,8 +1,13 @@
+import { reachable } from "../base/graph";
+import { cached } from "../base/maps";
 import type { EarlierInvariants } from "../engines/invariants/reuse";
+import { coneOf, isUnboundedStream } from "../kernel/families";
 import type { FlatCondition, FlatNode } from "../kernel/flat";
+import { reads, type Stream } from "../kernel/flat";
 import { type Part, split } from "../kernel/split";
 import type { Solvers } from "../solver/solvers";
 import { type Background, findBackground } from "./background";
+import type { CheckEvent, ProgressEvent, Unknown } from "./events";
 import type { Strategy } from "./plan";
 
 /** Properties that are checked together, in their part of a main node. */
@@ -10,6 +15,9 @@ export interface Problem extends Part {
   readonly whole: FlatNode;
   /** Present if the node was split. */
   readonly background?: Background;
+  /** Present if it has binders, tables or recursive types, which no transition system holds: the properties that are checked
+   * apart, and may help with these. */
+  readonly lemmas?: readonly FlatCondition[];
 }
 
 /** Where proofs are stored, if the user wants them kept. */
@@ -17,6 +25,18 @@ export interface Keep {
   /** Gives the name under which the certificate can be found. */
   certificate?(node: string, property: string, text: string): string;
   invariants?(invariants: EarlierInvariants): void;
+}
+
+/** The work on one problem, as the thread that shares its time among several sees it. */
+export interface Check {
+  readonly isOver: boolean;
+  readonly isShared: boolean;
+  readonly workerCount: number;
+  takeEvents(): CheckEvent[];
+  advance(): boolean;
+  share(threadOf: (lane: number) => number): void;
+  progress(): ProgressEvent;
+  end(reason: Unknown["reason"], detail?: string): void;
 }
 
 /** What the problems of one check have in common. */
@@ -31,13 +51,33 @@ export interface Settings {
   readonly seconds: () => number;
 }
 
-export function problemsOf(whole: FlatNode, properties: readonly FlatCondition[], { disabled }: Strategy): Problem[] {
+export function problemsOf(whole: FlatNode, properties: readonly FlatCondition[], strategy: Strategy): Problem[] {
+  if (!whole.streams.some(isUnboundedStream)) return systemsOf(whole, whole, properties, strategy);
+  const readers = new Map<Stream, Stream[]>();
+  for (const stream of whole.streams)
+    for (const source of reads(stream)) cached(readers, source, () => []).push(stream);
+  const tainted = reachable(whole.streams.filter(isUnboundedStream), (stream) => readers.get(stream) ?? []);
+  const isTainted = ({ stream }: FlatCondition): boolean => tainted.has(stream);
+  const bounded = whole.assertions.some(isTainted) ? [] : properties.filter((property) => !isTainted(property));
+  const rest = properties.filter((property) => !bounded.includes(property));
+  return [
+    ...(bounded.length > 0 ? systemsOf(whole, coneOf(whole, bounded), bounded, strategy) : []),
+    ...(rest.length > 0 ? [{ whole, node: coneOf(whole, properties), properties: rest, lemmas: bounded }] : []),
+  ];
+}
+
+function systemsOf(
+  whole: FlatNode,
+  node: FlatNode,
+  properties: readonly FlatCondition[],
+  { disabled }: Strategy,
+): Problem[] {
   if (disabled.includes("multi-property"))
-    return properties.map((property) => ({ whole, node: whole, properties: [property] }));
+    return properties.map((property) => ({ whole, node, properties: [property] }));
   const parts =
     properties.length > 1 && !disabled.includes("splitting") && !disabled.includes("slicing")
-      ? split(whole, properties)
+      ? split(node, properties)
       : [];
-  const background = parts.length > 1 && findBackground(whole);
-  return background ? parts.map((part) => ({ ...part, whole, background })) : [{ whole, node: whole, properties }];
+  const background = parts.length > 1 && findBackground(node);
+  return background ? parts.map((part) => ({ ...part, whole, background })) : [{ whole, node, properties }];
 }

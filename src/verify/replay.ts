@@ -1,7 +1,7 @@
 import { reachable } from "../base/graph";
-import { type Scalar, someValue, type Value } from "../base/operators";
 import { isInteger } from "../base/rational";
 import { inRange, leavesOf, mapScalars, rangeOf, type ScalarType, scalarsOf, type Type } from "../base/types";
+import { type Scalar, someValue, type Value } from "../base/values";
 import { Interrupted } from "../base/work";
 import { type FlatCondition, type FlatNode, reads } from "../kernel/flat";
 import { type Environment, INITIAL_STATE, step } from "../kernel/interpreter";
@@ -43,10 +43,10 @@ function isOfType(value: Constant, type: ScalarType): boolean {
 export function replay(node: FlatNode, values: OpenValues, properties: readonly FlatCondition[]): Trace {
   try {
     // Most undefined values make no difference, and a trace is easier to read without them.
-    return interpret(node, values, properties, true);
+    return interpret(node, values.length, (index) => environmentOf(values, index, true), properties);
   } catch (error) {
     if (error instanceof Interrupted) throw error;
-    return interpret(node, values, properties, false);
+    return interpret(node, values.length, (index) => environmentOf(values, index, false), properties);
   }
 }
 
@@ -76,7 +76,15 @@ export function environmentOf(values: Omit<OpenValues, "length">, index: number,
   };
 }
 
-function interpret(node: FlatNode, values: OpenValues, properties: readonly FlatCondition[], sparing: boolean): Trace {
+/** The interpreter does not bear a counterexample out. */
+export class NotARun extends Error {}
+
+export function interpret(
+  node: FlatNode,
+  length: number,
+  environment: (step: number) => Environment,
+  properties: readonly FlatCondition[],
+): Trace {
   const locals = new Set(node.locals);
   const nearest = [
     ...reachable(
@@ -87,16 +95,15 @@ function interpret(node: FlatNode, values: OpenValues, properties: readonly Flat
   const recorder = new TraceRecorder(node, [...new Set([...nearest, ...locals])]);
 
   let state = INITIAL_STATE;
-  for (let index = 0; index < values.length; index++) {
-    const result = step(node, state, environmentOf(values, index, sparing));
-    const broken = node.assertions.find(({ stream }) => result.values[stream.index] !== true);
-    if (broken) throw new Error(`the assertion \`${broken.name}\` fails at step ${index}`);
-    const intact =
-      index === values.length - 1 && properties.find(({ stream }) => result.values[stream.index] !== false);
-    if (intact) throw new Error(`\`${intact.name}\` holds at its last step`);
+  for (let index = 0; index < length; index++) {
+    const result = step(node, state, environment(index));
+    const broken = node.assertions.find(({ stream, unfolds }) => !unfolds && result.values[stream.index] !== true);
+    if (broken) throw new NotARun(`the assertion \`${broken.name}\` fails at step ${index}`);
+    const intact = index === length - 1 && properties.find(({ stream }) => result.values[stream.index] !== false);
+    if (intact) throw new NotARun(`\`${intact.name}\` holds at its last step`);
     recorder.record(result);
     state = result.state;
   }
-  if (values.length === 0) throw new Error("it has no steps");
+  if (length === 0) throw new Error("it has no steps");
   return recorder.finish();
 }

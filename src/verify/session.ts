@@ -9,11 +9,11 @@ import type { CheckEvent, ModesEvent, ProgressEvent, Unknown } from "./events";
 import { failureOf, Lane } from "./lane";
 import { Ledger } from "./ledger";
 import { type PlannedTask, planTasks } from "./plan";
-import type { Problem, Settings } from "./problem";
+import type { Check, Problem, Settings } from "./problem";
 import { Workers } from "./workers";
 
 /** The check of one problem on the main thread: its engines, its ledger, and its workers once it has any. */
-export class Session {
+export class Session implements Check {
   private readonly ledger: Ledger;
   private readonly tasks: readonly PlannedTask[];
   private readonly workers = new Workers((finding) => this.note(finding));

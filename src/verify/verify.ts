@@ -1,10 +1,12 @@
 import { nextTick, nextWakeUp, wakeUp } from "../base/task";
 import { Interrupted, watched } from "../base/work";
+import { isUnboundedStream } from "../kernel/families";
 import type { Part } from "../kernel/split";
 import { Solvers } from "../solver/solvers";
 import type { CheckEvent } from "./events";
-import { type Problem, problemsOf, type Settings } from "./problem";
+import { type Check, type Problem, problemsOf, type Settings } from "./problem";
 import { Session } from "./session";
+import { UnboundedSession } from "./unbounded/session";
 import { watchdog } from "./watchdog";
 
 export interface VerifySettings extends Pick<Settings, "strategy" | "listInvariants" | "certify" | "keep"> {
@@ -34,7 +36,9 @@ export async function* verify(
   const settings: Settings = { ...options, solvers: new Solvers(strategy.solver), poll: watchdog(deadline), seconds };
   let sessions = requests
     .flatMap((request) => divide(request, settings))
-    .map((problem) => new Session(problem, settings));
+    .map(
+      (problem): Check => (problem.lemmas ? new UnboundedSession(problem, settings) : new Session(problem, settings)),
+    );
   const began = performance.now();
   let nextProgress = began + BETWEEN_PROGRESS;
   let heartbeat: NodeJS.Timeout | undefined;
@@ -68,16 +72,16 @@ function divide({ node, properties }: Part, { strategy, poll }: Settings): Probl
     return watched(poll, () => problemsOf(node, properties, strategy));
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
-    return [{ whole: node, node, properties }];
+    return [{ whole: node, node, properties, ...(node.streams.some(isUnboundedStream) && { lemmas: [] }) }];
   }
 }
 
 /** Gives the sessions turns in rotation until `pause`. Tells whether any had work to do. */
-function advance(sessions: Session[], pause: number): boolean {
+function advance(sessions: Check[], pause: number): boolean {
   let idle = 0;
   let worked = false;
   while (idle < sessions.length && !(worked && performance.now() >= pause)) {
-    const session = sessions.shift() as Session;
+    const session = sessions.shift() as Check;
     sessions.push(session);
     if (!session.isOver && session.advance()) [idle, worked] = [0, true];
     else idle++;
@@ -86,7 +90,7 @@ function advance(sessions: Session[], pause: number): boolean {
 }
 
 /** A single problem spreads its engines over the threads. Of several, some move to a thread of their own. */
-function shareThreads(sessions: readonly Session[], threads: number): void {
+function shareThreads(sessions: readonly Check[], threads: number): void {
   let free = threads - 1 - sessions.reduce((busy, session) => busy + session.workerCount, 0);
   const unshared = sessions.filter((session) => !session.isShared);
   for (const session of unshared) {

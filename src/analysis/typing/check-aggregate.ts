@@ -1,10 +1,13 @@
 import type { Span } from "../../base/source";
-import { formatType, INT, partsOf, type RecordType, type Type } from "../../base/types";
+import { spanText } from "../../base/source";
+import { BOOL, formatType, INT, innerTypes, partsOf, type RecordType, type Type } from "../../base/types";
 import { didYouMean, quotedList } from "../../base/wording";
 import type * as syntax from "../../syntax/tree";
 import type { Expression } from "../checked";
 import { checkSlice, checkTranspose, expectArray } from "./check-array";
+import { checkLiteral, checkLookup, checkStore, tableOf } from "./collections";
 import { hoisted } from "./draft";
+import { checkBits } from "./machine-integers";
 import {
   agree,
   allChecked,
@@ -14,11 +17,16 @@ import {
   expectTypes,
   isSingle,
   logical,
+  obliged,
   operation,
   partOf,
+  unspecified,
   withinLimits,
+  written,
 } from "./rules";
 import type { Scope } from "./scope";
+import { checkSelector, checkTester, sumOf } from "./sums";
+import { instanceOf } from "./templates";
 import { hasUnknownSize, isOfClass, join } from "./type-relations";
 import { readMeaning } from "./variables";
 
@@ -41,6 +49,13 @@ export function checkAggregate(
   switch (source.kind) {
     case "record":
       return checkRecord(scope, source, operands);
+    case "set":
+    case "map":
+      return checkLiteral(scope, source.kind, operands, span);
+    case "tester":
+      return checkTester(scope, source.constructor, whole, span);
+    case "bits":
+      return checkBits(scope, operands, span);
     case "field":
       return select(scope, whole, source.field, span);
     case "index":
@@ -92,8 +107,21 @@ function fieldIndex(scope: Scope, record: RecordType, { text, span }: syntax.Nam
   return scope.diagnostics.error("name", `\`${record.name}\` has no field \`${text}\``, span, { hint });
 }
 
-function recordTypeOf(scope: Scope, { type, fields, span }: syntax.Of<"record">): Type | undefined {
-  if (type) return scope.types.lookUp(type.text, type.span);
+function recordTypeOf(
+  scope: Scope,
+  { type, types = [], fields, span }: syntax.Of<"record">,
+  values: readonly Expression[],
+): Type | undefined {
+  if (type) {
+    const declared = scope.types.lookUp(type.text, type.span);
+    const pairs =
+      declared?.kind === "record"
+        ? declared.parts.map(
+            (part, i) => [part, values[fields.findIndex(({ text }) => text === declared.fields[i])]?.types[0]] as const,
+          )
+        : [];
+    return declared && instanceOf(scope, declared, type.text, types, type.span, pairs);
+  }
   const fitting = [...scope.registry.records.values()].filter((record) =>
     fields.every(({ text }) => record.type.fields.includes(text)),
   );
@@ -106,7 +134,7 @@ function recordTypeOf(scope: Scope, { type, fields, span }: syntax.Of<"record">)
 
 function checkRecord(scope: Scope, source: syntax.Of<"record">, values: readonly Expression[]): Expression | undefined {
   const { span } = source;
-  const record = recordTypeOf(scope, source);
+  const record = recordTypeOf(scope, source, values);
   if (!record || !isPlainRecord(record)) return record && notA(scope, "record", record, source.type?.span ?? span);
   const indices = source.fields.map((field) => fieldIndex(scope, record, field));
   if (!allChecked(indices)) return undefined;
@@ -124,7 +152,7 @@ function checkRecord(scope: Scope, source: syntax.Of<"record">, values: readonly
   const parts = operands.map(({ types }, i) =>
     scope.dialect.polymorphicLiterals ? join(record.parts[i], types[0]) : types[0],
   );
-  return operation("compose", operands, { ...record, parts }, span);
+  return operation("compose", operands, { ...record, refinements: undefined, parts }, span);
 }
 
 function isIndex(scope: Scope, position: Expression): boolean {
@@ -136,7 +164,7 @@ export function positionOf(
   scope: Scope,
   { types: [type], span }: Expression,
   step: Step,
-): number | "dynamic" | undefined {
+): number | "dynamic" | "outside" | undefined {
   if ("text" in step) return isPlainRecord(type) ? fieldIndex(scope, type, step) : notA(scope, "record", type, span);
   if (type.kind !== "array" && type.kind !== "tuple") return notA(scope, "tuple or an array", type, span);
   if (!isIndex(scope, step)) return undefined;
@@ -149,7 +177,13 @@ export function positionOf(
   }
   const index = step.value;
   if (typeof index === "number" && index >= 0 && index < size) return index;
+  // One of several copies may well have such an index in a branch that it never takes.
+  if (scope.copies && type.kind === "array") return "outside";
   return scope.diagnostics.error("type", `index ${index} is outside \`${formatType(type)}\``, step.span, { hint });
+}
+
+function outside(value: Expression, span: Span): Expression {
+  return obliged(value, constant(false, BOOL, span), "run-time", `${spanText(span)} is in bounds`, span);
 }
 
 /** With `total`, a read outside an array gives some element rather than an unspecified value. */
@@ -160,13 +194,14 @@ function select(
   span: Span,
   total = scope.dialect.lastElementOutside,
 ): Expression | undefined {
+  if ("text" in step && sumOf(whole.types[0])) return checkSelector(scope, whole, step, span);
+  if (!("text" in step) && tableOf(whole)) return checkLookup(scope, whole, step, span);
   const position = positionOf(scope, whole, step);
+  if (position === "outside") return outside(unspecified(innerTypes(whole.types[0])[0], span), span);
   if (position !== "dynamic") return position === undefined ? undefined : partOf(whole, position, span);
-  return operation(
-    total ? "selectOrLast" : "select",
-    [whole, step as Expression],
-    partOf(whole, 0, span).types[0],
-    span,
+  return written(
+    operation(total ? "selectOrLast" : "select", [whole, step as Expression], innerTypes(whole.types[0])[0], span),
+    whole.types[0],
   );
 }
 
@@ -180,8 +215,9 @@ function update(
   const [first, ...rest] = path;
   const [base, step] =
     rest.length === 0 ? [whole, first] : [hoisted(scope, whole), "text" in first ? first : hoisted(scope, first)];
+  if (rest.length === 0 && !("text" in step) && tableOf(base)) return checkStore(scope, base, step, value, span);
   const position = positionOf(scope, base, step);
-  if (position === undefined) return undefined;
+  if (position === undefined || position === "outside") return position && outside(base, span);
   const old = rest.length > 0 && select(scope, base, step, span, true);
   const replacement = old === false ? value : old && update(scope, old, rest, value, span);
   const [type] = base.types;
@@ -190,7 +226,13 @@ function update(
   if (!replacement || !expectTypes(scope, replacement, [part], "the new value")) return undefined;
   const widened = join(part, replacement.types[0]);
   const result = "parts" in type ? { ...type, parts: type.parts.with(index, widened) } : { ...type, element: widened };
-  return operation("update", [base, "text" in step ? constant(index, INT, span) : step, replacement], result, span);
+  const updated = operation(
+    "update",
+    [base, "text" in step ? constant(index, INT, span) : step, replacement],
+    result,
+    span,
+  );
+  return position === "dynamic" ? written(updated, type) : updated;
 }
 
 /** `a[>i<]`. */

@@ -1,10 +1,11 @@
 import { type Span, spanText } from "../../base/source";
-import { type ArrayType, formatType, type Type } from "../../base/types";
+import { type ArrayType, formatType, INT, type Type } from "../../base/types";
 import type { Expression } from "../checked";
-import { arrayType } from "./check-type";
+import { anyArrayType } from "./check-type";
 import { hoisted } from "./draft";
-import { agree, allChecked, isSingle, operation, partOf, staticInteger, withinLimits } from "./rules";
+import { agree, allChecked, boundVariable, isSingle, operation, partOf, staticInteger, withinLimits } from "./rules";
 import type { Scope } from "./scope";
+import { tabulate } from "./tables";
 import { hasUnknownSize } from "./type-relations";
 
 /** The operators on whole arrays. But for `^`, each is spelled out as an array of the elements that it picks. */
@@ -13,6 +14,13 @@ export function expectArray(scope: Scope, value: Expression): ArrayType | undefi
   if (!isSingle(scope, value)) return undefined;
   const [type] = value.types;
   if (type.kind === "array") return type;
+  if (type.kind === "table" && type.of === "array")
+    return scope.diagnostics.error(
+      "unsupported",
+      `this needs an array of known size, not \`${formatType(type)}\``,
+      value.span,
+      { hint: "define the result element by element, as in `b[i] = a[i + 1]`" },
+    );
   return scope.diagnostics.error("type", `expected an array, not \`${formatType(type)}\``, value.span, {
     hint: "make one with `[a, b]` or `a^n`",
   });
@@ -46,7 +54,8 @@ function elementsOf(scope: Scope, value: Expression, { size }: ArrayType): Expre
 /** `element ^ size`. */
 export function checkRepeat(scope: Scope, operands: readonly Expression[], span: Span): Expression | undefined {
   const [element, size] = operands;
-  const type = isSingle(scope, element) ? arrayType(scope, element.types[0], size, span) : undefined;
+  const type = isSingle(scope, element) ? anyArrayType(scope, element.types[0], size, span) : undefined;
+  if (type?.kind === "table") return tabulate(type, boundVariable(INT, span), hoisted(scope, element), span);
   return type && operation("repeat", operands, type, span);
 }
 

@@ -4,6 +4,7 @@ import type * as syntax from "../../syntax/tree";
 import { type Block, type Expression, readVariable, type Sampler, type Variable } from "../checked";
 import { checkSampler } from "./check-clock";
 import { closePieces, openPieces } from "./pieces";
+import { claimType } from "./refinements";
 import { checkAs, temporal } from "./rules";
 import { type BlockScope, lookUpVariable } from "./scope";
 import { declareVariables, memoryOf, readLast } from "./variables";
@@ -27,6 +28,8 @@ export function openBlock(scope: BlockScope, { locals, statements }: syntax.Bloc
       );
   }
   openPieces(scope, statements);
+  for (const local of variables)
+    if (local) claimType(scope, "property", local.name, readVariable(local, local.span), local.type);
 }
 
 /** Takes in the clocks, first values and defaults of declarations, once all the variables that they may name exist. */
@@ -78,6 +81,7 @@ export function setInitial(
 export function closeBlock(scope: BlockScope): Block {
   const { draft, diagnostics } = scope;
   closePieces(scope);
+  for (const add of draft.pending) add(draft);
   // These may read the last values of further variables, so they all come first.
   const initials = [...draft.declared.values()].map(({ initial, fallback, defaultValue }) => {
     const value = defaultValue?.();

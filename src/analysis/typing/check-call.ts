@@ -3,10 +3,13 @@ import { BOOL, type Type } from "../../base/types";
 import { counted } from "../../base/wording";
 import { appliedName } from "../../syntax/build";
 import type * as syntax from "../../syntax/tree";
-import { type Expression, type Node, readVariable, type Variable } from "../checked";
+import { type Expression, type Node, readVariable, samplerOf, type Variable } from "../checked";
+import { canonical } from "./canonical";
+import { checkDescent } from "./recursion";
 import { allChecked, expectTypes, listOf, outsideModes, statefulNode } from "./rules";
 import type { GlobalClock, Scope } from "./scope";
-import { canonical, construct } from "./sums";
+import { typeAtCall } from "./sizes";
+import { construct } from "./sums";
 import { join } from "./type-relations";
 import { clockInstance } from "./variables";
 
@@ -19,36 +22,55 @@ export function checkCall(
   const [args, restart, condition, defaults] = operands;
   const name = appliedName(source);
   const meaning = name && !scope.nodes.has(name.text) ? scope.values.find(name.text) : undefined;
-  if (meaning?.kind === "constructor") return construct(scope, meaning.type, meaning.index, args.operands, span);
+  if (meaning?.kind === "constructor")
+    return construct(
+      scope,
+      meaning.type,
+      meaning.index,
+      args.operands,
+      span,
+      source.callee.kind === "named" ? source.callee.types : [],
+    );
 
-  const callee = scope.rules.operator(scope, source.callee, args.types);
+  const values = args.operands.flatMap(streamsOf);
+  const callee = scope.rules.operator(scope, source.callee, args.types, values);
   const node = callee && callerOf(scope, callee, activation === "hold", span);
   if (!callee || !node) return undefined;
   if (!node.callees.has(callee)) node.callees.set(callee, span);
 
   const hasDefaults = activation === "default" || activation === "hold";
+  const actuals = new Map(callee.inputs.map((input, i) => [input, values[i] ?? args]));
+  const [inputs, outputs] = [callee.inputs.filter(({ global }) => !global), callee.outputs].map((formals) =>
+    formals.map((formal) => ({ ...formal, type: typeAtCall(scope, formal.type, actuals) })),
+  );
   const checks = [
-    checkArguments(
-      scope,
-      args,
-      callee.inputs.filter(({ global }) => !global),
-      callee,
-      "argument",
-    ),
-    !hasDefaults || checkArguments(scope, defaults, callee.outputs, callee, "default"),
+    checkArguments(scope, args, inputs, callee, "argument"),
+    !hasDefaults || checkArguments(scope, defaults, outputs, callee, "default"),
     ...[restart, condition].map((flag) => flag.operands.every((e) => expectTypes(scope, e, [BOOL], "the condition"))),
   ];
   const all = checks.includes(false) ? undefined : completeArguments(scope, args, callee);
   if (!all) return undefined;
+  const flag = condition.operands[0];
   if (activation === "sampled") {
     node.usesClocks = true;
-    if (condition.operands[0].kind !== "variable") {
+    if (!samplerOf(flag)) {
       const hint = "give the condition a name, or give the call a `default`";
-      return scope.diagnostics.error("clock", "a clock must be a variable", condition.operands[0].span, { hint });
+      return scope.diagnostics.error("clock", "a clock must be a variable", flag.span, { hint });
     }
   }
-  const types = callee.outputs.map(({ type }, i): Type => (hasDefaults ? join(type, defaults.types[i]) : type));
+  const types = outputs.map(({ type }, i): Type => (hasDefaults ? join(type, defaults.types[i]) : type));
+  if (callee.marks?.recursive && node.marks?.recursive && scope.draft) {
+    if (activation === "always") return { ...checkDescent({ ...scope, draft: scope.draft }, callee, all, span), types };
+    return scope.diagnostics.error("unsupported", "a recursive call cannot be activated", span, {
+      hint: "use `when … then … else`",
+    });
+  }
   return { kind: "call", callee, activation, types, span, operands: [all, restart, condition, defaults] };
+}
+
+function streamsOf(value: Expression): (Expression | undefined)[] {
+  if (value.kind === "list") return value.operands.flatMap(streamsOf);
+  return value.types.length === 1 ? [value] : value.types.map(() => undefined);
 }
 
 /** The enclosing node, if it may make this call. */
@@ -70,7 +92,8 @@ function completeArguments(scope: Scope, args: Expression, callee: Node): Expres
     global ? [clockInstance(scope, global as GlobalClock, span)] : [],
   );
   if (!allChecked(clocks)) return undefined;
-  const given = callee.external ? args.operands.map((arg) => canonical(scope, arg)) : args.operands;
+  const given =
+    callee.external || callee.marks?.recursive ? args.operands.map((arg) => canonical(scope, arg)) : args.operands;
   return listOf([...given, ...clocks.map((clock) => readVariable(clock, span))], span);
 }
 

@@ -1,15 +1,33 @@
+import type { About } from "../../base/conditions";
 import type { Rational } from "../../base/rational";
-import { INT, inRange, leavesOf, rangeOf, scalarsOf, type Type } from "../../base/types";
+import { INT, inRange, leavesOf, rangeOf, scalarsOf, type Type, withoutRanges } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
 import type { Expression } from "../checked";
+import type { Draft } from "./draft";
+import { claimType, isConstrained } from "./refinements";
 import { expectTypes } from "./rules";
 import type { Scope } from "./scope";
 import { fits, join } from "./type-relations";
 
-export function declareConstant(scope: Scope, declaration: syntax.ConstantDeclaration): void {
+export function declareConstant(scope: Scope, declaration: syntax.ConstantDeclaration, about?: Partial<About>): void {
   const owner = scope.draft ? `${scope.draft.node.name}.` : scope.prefix;
   scope.values.declare(declaration.name, () => {
     const value = checkConstant({ ...scope, draft: undefined }, declaration, owner);
+    const [type] = value?.types ?? [];
+    if (value && isConstrained(type)) {
+      // What the type of a free constant says is given; of any other it is to be proved.
+      const state = (draft: Draft): void =>
+        claimType(
+          { ...scope, draft },
+          declaration.value ? "property" : "assert",
+          declaration.name.text,
+          { ...value, span: declaration.name.span },
+          type,
+          about,
+        );
+      if (scope.draft) scope.draft.pending.push(state);
+      else scope.registry.constantFacts.push(state);
+    }
     return value && { kind: "value", value };
   });
 }
@@ -27,13 +45,28 @@ function checkConstant(scope: Scope, source: syntax.ConstantDeclaration, owner: 
 
   const parts = [value];
   for (const part of parts) {
-    if (part.kind === "variable" || parts.length > LARGEST_SYMBOLIC_CONSTANT) {
-      const cause = part.kind === "variable" ? `reads the variable \`${part.variable.name}\`` : "is too large";
+    if ((part.kind === "variable" && !part.variable.constant) || parts.length > LARGEST_SYMBOLIC_CONSTANT) {
+      const cause =
+        part.kind === "variable" && !part.variable.constant
+          ? `reads the variable \`${part.variable.name}\``
+          : "is too large";
       return scope.diagnostics.error("type", `the constant \`${text}\` ${cause}`, span, { hint: "make it a variable" });
     }
     for (const operand of part.operands) parts.push(operand);
   }
-  return type ? asType(scope, value, type, `the value of \`${text}\``) : value;
+  const typed = type ? asType(scope, value, type, `the value of \`${text}\``) : value;
+  return (
+    typed && {
+      ...typed,
+      types: [
+        type && isConstrained(type)
+          ? type
+          : isConstrained(typed.types[0])
+            ? withoutRanges(typed.types[0])
+            : typed.types[0],
+      ],
+    }
+  );
 }
 
 /** A constant of a compatible type as one of `type`, within whose ranges it must be. */

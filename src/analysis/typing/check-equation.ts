@@ -1,7 +1,9 @@
 import { type Span, spanText } from "../../base/source";
 import { BOOL, isSignal, type Type } from "../../base/types";
+import { nameExpression } from "../../syntax/build";
 import type * as syntax from "../../syntax/tree";
 import { type Expression, readVariable, type Variable } from "../checked";
+import { checkIndexed } from "./indexed";
 import { rootOf } from "./outline";
 import { definePieces, piecesOf } from "./pieces";
 import { allChecked, checkAs, choice, constant, expectTypes, operation } from "./rules";
@@ -18,8 +20,14 @@ type Target = { readonly type: Type | undefined } & (
 
 export function checkEquation(scope: BlockScope, source: syntax.Statement & { kind: "equation" }): void {
   const { draft } = scope;
-  const targets = source.targets.map((target) => checkTarget(scope, target));
-  const value = scope.rules.expression(scope, source.value);
+  const indices = source.targets.length === 1 ? draft.indexed.get(source.targets[0]) : undefined;
+  const array = indices && lookUpVariable(scope, rootOf(source.targets[0]), "be defined");
+  const whole = (target: syntax.Expression): syntax.Expression => (indices ? nameExpression(rootOf(target)) : target);
+  const targets = source.targets.map((target) => checkTarget(scope, whole(target), array?.type.kind === "array"));
+  const inBranch = array && draft.nearest(({ targets: own }) => own.has(array))?.targets.get(array) !== array;
+  const value = indices
+    ? array && checkIndexed(scope, array, indices, source.value, inBranch === true)
+    : scope.rules.expression(scope, source.value);
   if (!value || !allChecked(targets)) return;
   const types = targets.map(({ type }, i) => type ?? value.types[i] ?? BOOL);
   if (
@@ -43,13 +51,17 @@ export function checkEquation(scope: BlockScope, source: syntax.Statement & { ki
     if ("take" in target) target.take(readVariable(variables[i], source.targets[i].span));
 }
 
-function checkTarget(scope: BlockScope, source: syntax.Expression): Target | undefined {
+function checkTarget(scope: BlockScope, source: syntax.Expression, inPieces: boolean): Target | undefined {
   const { span } = source;
   const { draft } = scope;
   const name = rootOf(source);
   if (name.text === "_" && !scope.values.has("_"))
     return { type: undefined, take: (stream) => void draft.hoist(stream) };
-  if (source.kind !== "name") {
+  if (draft.indexed.has(source))
+    return scope.diagnostics.error("unsupported", "an equation with an index defines one array only", span, {
+      hint: "give it an equation of its own",
+    });
+  if (source.kind !== "name" || inPieces) {
     const pieces = piecesOf(scope, source);
     return pieces && { type: pieces.types[0], take: (stream) => definePieces(scope, pieces, stream, span) };
   }

@@ -1,16 +1,22 @@
 import { foldTree } from "../../base/graph";
-import { BOOL, isSignal, REAL, type Type } from "../../base/types";
+import { BOOL, isSignal, REAL, type TableType, type Type } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
 import type { Expression } from "../checked";
 import { checkAggregate } from "./check-aggregate";
 import { checkCall } from "./check-call";
 import { checkMerge, checkSampler } from "./check-clock";
+import { checkModeReference } from "./check-contract";
 import { checkCast, checkOperator } from "./check-operator";
 import { checkAwait, checkDelay, checkLast, checkTemporal, checkTimes } from "./check-temporal";
+import { emptyCollection } from "./collections";
+import { checkAny } from "./externals";
+import { checkLazy } from "./lazy";
 import { checkMatch } from "./patterns";
-import { agree, allChecked, choice, constant, expectTypes, isStatic, listOf, partOf } from "./rules";
+import { checkQuantifier } from "./quantifiers";
+import { agree, allChecked, choice, constant, expectTypes, hasCall, isStatic, listOf, partOf } from "./rules";
 import { lookUpVariable, type Scope } from "./scope";
 import { checkActive } from "./states";
+import { construct } from "./sums";
 import { readMeaning } from "./variables";
 
 /** Resolves names and infers types. The result is `undefined` once an error in the expression has been reported. */
@@ -48,14 +54,37 @@ export function checkForm(
         return constant(source.name === "True", BOOL, span);
       }
       const meaning = scope.values.lookUp(source.name, span);
+      if (meaning?.kind === "constructor") return construct(scope, meaning.type, meaning.index, [], span, source.types);
+      if (meaning && source.types)
+        return scope.diagnostics.error("type", `\`${source.name}\` takes no type arguments`, span, {
+          hint: "remove them",
+        });
       return meaning && readMeaning(scope, meaning, span);
+    }
+    case "forall":
+    case "exists":
+      return checkQuantifier(scope, source);
+    case "lazy":
+      return checkLazy(scope, source, operands[0]);
+    case "any":
+      return checkAny(scope, source);
+    case "mode":
+      return checkModeReference(scope, source);
+    case "empty": {
+      const type = scope.rules.type({ ...scope, draft: undefined }, source.type);
+      return type && emptyCollection(scope, type as TableType, span);
     }
     case "list":
       return listOf(operands, span);
     case "if": {
       const conditionFits = expectTypes(scope, operands[0], [BOOL], "the condition of `if`");
       const types = agree(scope, operands.slice(1), "the branches of `if`", span);
-      return conditionFits && types ? choice(operands[0], operands[1], operands[2], span) : undefined;
+      if (!conditionFits || !types) return undefined;
+      // In the copy for one index, a branch for other indices could make a cycle.
+      const [condition, a, b] = operands;
+      if (scope.copies && condition.kind === "constant" && !hasCall(condition.value ? b : a))
+        return condition.value ? a : b;
+      return choice(condition, a, b, span);
     }
     case "unary":
     case "binary": {

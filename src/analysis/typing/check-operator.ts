@@ -1,38 +1,35 @@
-import { type MachineOperator, machineInteger, powerOfTwo } from "../../base/machine-integers";
+import { machineInteger } from "../../base/machine-integers";
 import type { Operator } from "../../base/operators";
 import { negate, type Rational } from "../../base/rational";
 import type { Span } from "../../base/source";
 import { BOOL, formatType, INT, type IntegerType, REAL, type Type, withoutRanges } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
 import type { Expression } from "../checked";
+import { canonical } from "./canonical";
 import { checkConcatenation, checkRepeat, checkReverse } from "./check-array";
+import { checkMembership, checkSetOperator, tableOf } from "./collections";
 import { hoisted } from "./draft";
-import { agree, choice, constant, expectTypes, isSingle, logical, operation } from "./rules";
+import { checkJoinedBits, machineOperation, wrapped } from "./machine-integers";
+import { checkAscription } from "./refinements";
+import { agree, choice, constant, expectTypes, isSingle, logical, operation, written } from "./rules";
 import type { Scope } from "./scope";
-import { canonical } from "./sums";
-import { formatTypes, isOfClass } from "./type-relations";
+import { compatible, formatTypes, isOfClass } from "./type-relations";
 
 type Combinational = Exclude<syntax.UnaryOperator | syntax.BinaryOperator, "pre" | "->" | "fby" | "times" | "current">;
-
-const ON_MACHINE_INTEGERS: Partial<Record<string, MachineOperator>> = {
-  div: "quot",
-  mod: "rem",
-  land: "bitAnd",
-  lor: "bitOr",
-  lxor: "bitXor",
-  lsl: "shiftLeft",
-  lsr: "shiftRight",
-};
 
 export function checkOperator(
   scope: Scope,
   operator: Combinational | "atMostOne",
-  written: readonly Expression[],
+  given: readonly Expression[],
   span: Span,
 ): Expression | undefined {
-  const operands = scope.dialect.name === "velus" && operator !== "^" ? promoted(operator, written) : written;
+  const operands = scope.dialect.name === "velus" && operator !== "^" ? promoted(operator, given) : given;
   const symbol = `\`${operator === "negate" ? "-" : operator === "atMostOne" ? "#" : operator}\``;
   switch (operator) {
+    case "in":
+      return checkMembership(scope, operands, span);
+    case "++":
+      return checkJoinedBits(scope, operands, span);
     case "^":
       return checkRepeat(scope, operands, span);
     case "@":
@@ -61,6 +58,8 @@ export function checkOperator(
         )
       );
   }
+  if ((operator === "+" || operator === "-" || operator === "*") && tableOf(operands[0]))
+    return checkSetOperator(scope, operator, operands, span);
   const shifts = operator === "lsl" || operator === "lsr";
   const types = agree(scope, shifts ? operands.slice(0, 1) : operands, `the two sides of ${symbol}`, span);
   if (!types) return undefined;
@@ -88,7 +87,7 @@ export function checkOperator(
     return operation(operator, operands, operator === "real" ? REAL : INT, span);
   const name = operator === "/" && type.kind === "int" ? "div" : operator;
   if (type.kind === "int" && type.bits) return machineOperation(name, operands, type, span);
-  if (!bitwise) return arithmetic(name as Operator, operands, type, span);
+  if (!bitwise) return written(arithmetic(name as Operator, operands, type, span), withoutRanges(type));
   const hint = "give an operand a type of fixed width, such as `uint32`";
   return scope.diagnostics.error("type", `${symbol} needs machine integers, not ${formatTypes(types)}`, span, { hint });
 }
@@ -133,30 +132,18 @@ function mirrored({ low, high, literal }: IntegerType): IntegerType {
   };
 }
 
-function wrapped(value: Expression, type: IntegerType, span: Span): Expression {
-  const bounds = [type.low as Rational, powerOfTwo(type.bits as number)].map((bound) => constant(bound, INT, span));
-  return operation("wrap", [value, ...bounds], type, span);
-}
-
-function machineOperation(name: string, operands: readonly Expression[], type: IntegerType, span: Span): Expression {
-  if (name === "lnot") return wrapped(operation("-", [constant(-1, INT, span), operands[0]], INT, span), type, span);
-  const operator = ON_MACHINE_INTEGERS[name] ?? (name as Operator);
-  const all = /^(bit|shift)/.test(operator) ? [...operands, constant(type.bits as number, INT, span)] : operands;
-  const staysWithin = /^(bit|rem|shiftRight)/.test(operator);
-  return staysWithin ? operation(operator, all, type, span) : wrapped(operation(operator, all, INT, span), type, span);
-}
-
-/** `(e : T)`, which converts as C does. */
+/** `(e : T)`, which converts as C does, and claims that the result is of the type. */
 export function checkCast(
   scope: Scope,
   operand: Expression,
-  written: syntax.TypeExpression,
+  source: syntax.TypeExpression,
   span: Span,
 ): Expression | undefined {
-  const type = scope.rules.type({ ...scope, draft: undefined }, written);
+  const type = scope.rules.type({ ...scope, draft: undefined }, source);
   if (!type || !isSingle(scope, operand)) return undefined;
   const [from] = operand.types;
-  if (from.kind === "bool" && type.kind === "bool") return operand;
+  if (compatible(from, type) && !(from.kind === "int" && from.literal))
+    return checkAscription(scope, operand, type, span);
   if (!isOfClass(type, "numeric") || !(from.kind === "bool" || isOfClass(from, "numeric"))) {
     const message = `\`${formatType(from)}\` cannot be converted to \`${formatType(type)}\``;
     return scope.diagnostics.error("type", message, span, { hint: "only numbers and Booleans convert to numbers" });
@@ -169,5 +156,10 @@ export function checkCast(
     const floor = (number: Expression): Expression => operation("floor", [number], INT, span);
     value = choice(logical("<", [x, constant(0, REAL, span)], span), minus(floor(minus(x))), floor(x), span);
   }
-  return type.bits ? wrapped(value, type, span) : operation("floor", [value], withoutRanges(type), span);
+  return checkAscription(
+    scope,
+    type.bits ? wrapped(value, type, span) : operation("floor", [value], withoutRanges(type), span),
+    type,
+    span,
+  );
 }

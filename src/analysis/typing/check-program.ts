@@ -1,20 +1,26 @@
 import type { Diagnostics } from "../../base/diagnostics";
 import type { Dialect } from "../../base/dialect";
-import { components, foldTree, isCyclic, shortestCycle } from "../../base/graph";
-import { required } from "../../base/maps";
+import { components, foldTree } from "../../base/graph";
+import type { Span } from "../../base/source";
 import type { Type } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
 import { calleesFirst, calleesOf, type Node } from "../checked";
 import { declareConstant } from "./check-constant";
 import { checkExpression } from "./check-expression";
+import { checkNode } from "./check-node";
 import { checkStatement } from "./check-statement";
-import { checkType, declareType } from "./check-type";
+import { checkType } from "./check-type";
+import { declareType } from "./declare-type";
+import { Draft } from "./draft";
 import { declareAlias, declareNode } from "./instances";
 import { iteratorNode } from "./iterators";
 import { Namespace } from "./namespace";
 import { boolredNode, primitiveNode } from "./primitives";
+import { settleRecursions } from "./recursion";
+import { isConstrained } from "./refinements";
 import { Registry } from "./registry";
-import type { Rules, Scope } from "./scope";
+import type { Request, Rules, Scope } from "./scope";
+import { typeParameter } from "./templates";
 
 const RULES: Rules = {
   expression: checkExpression,
@@ -38,6 +44,7 @@ export function checkProgram(
     types: new Namespace(diagnostics, "type"),
     values: new Namespace(diagnostics, "name"),
     nodes: new Namespace(diagnostics, "node"),
+    contracts: new Namespace(diagnostics, "contract"),
     prefix: "",
     library: false,
     generic: false,
@@ -54,11 +61,45 @@ export function checkProgram(
     for (const { kind, name } of declarations)
       if (kind === "node" || kind === "alias") inner.nodes.lookUp(name.text, name.span);
   }
+  for (const [inner, declarations] of packages) for (const declaration of declarations) checkAlone(inner, declaration);
+  if (registry.constantFacts.length > 0) registry.later(() => stateConstants(scope, program[0].name.span));
   registry.checkBodies();
-  refuseRecursion(registry.nodes, diagnostics);
+  settleRecursions(registry, diagnostics);
   refuseMemoryInFunctions(registry, diagnostics);
   diagnostics.stopOnErrors();
   return registry.nodes;
+}
+
+/** Checks a contract or a refinement type as an imported node, since nothing else may use it. */
+function checkAlone(scope: Scope, declaration: syntax.Declaration): void {
+  const { name } = declaration;
+  const inner = { ...scope, types: scope.types.inner(), values: scope.values.inner() };
+  if (declaration.kind === "contract") {
+    for (const parameter of declaration.node.typeParameters)
+      inner.types.declare(parameter.name, () => typeParameter(parameter.name.text));
+    checkNode(inner, declaration.node, { name: scope.prefix + name.text, origin: "contract" });
+  }
+  const type = declaration.kind === "type" && scope.types.find(name.text);
+  if (!type || !isConstrained(type)) return;
+  const own = { text: "its type", span: name.span };
+  inner.types.declare(own, () => ({ ...type }));
+  const outputs = [{ name, type: { kind: "named", name: own.text, span: name.span } as const }];
+  checkNode(inner, { name, stateless: false, inputs: [], outputs }, { name: scope.prefix + name.text, origin: "type" });
+}
+
+function stateConstants(scope: Scope, span: Span): void {
+  const node = scope.registry.add({
+    name: "const",
+    origin: "constants",
+    span,
+    stateless: true,
+    markedMain: false,
+    inputs: [],
+    outputs: [],
+  });
+  const draft = new Draft(node, new Map());
+  for (const state of scope.registry.constantFacts) state(draft);
+  node.body = draft.block();
 }
 
 /** Declares everything, and gives each package's scope with its declarations. */
@@ -71,12 +112,19 @@ function declareAll(
     else if (declaration.kind === "constant") declareConstant(scope, declaration);
     else if (declaration.kind === "node") declareNode(scope, declaration);
     else if (declaration.kind === "alias") declareAlias(scope, declaration);
+    else if (declaration.kind === "contract")
+      scope.contracts.declare(declaration.name, () => ({ source: declaration.node, scope }));
     else if (declaration.kind === "clock")
       scope.values.declare(declaration.name, () => ({ kind: "clock", declaration, scope }));
     if (declaration.kind !== "package") return [];
     const { text } = declaration.name;
     const { types, values, nodes, prefix } = scope;
-    const own = { types: types.member(text), values: values.member(text), nodes: nodes.member(text) };
+    const own = {
+      types: types.member(text),
+      values: values.member(text),
+      nodes: nodes.member(text),
+      contracts: scope.contracts.member(text),
+    };
     return declareAll(
       { ...scope, ...own, prefix: `${prefix}${text}::`, library: scope.library || declaration.library },
       declaration.declarations,
@@ -85,16 +133,21 @@ function declareAll(
   return [...inner, [scope, declarations]];
 }
 
-function open({ types, values, nodes, diagnostics }: Scope, { text, span }: syntax.Name): void {
-  if ([types, values, nodes].every((names) => names.open(text))) return;
+function open({ types, values, nodes, contracts, diagnostics }: Scope, { text, span }: syntax.Name): void {
+  if ([types, values, nodes, contracts].every((names) => names.open(text))) return;
   diagnostics.error("name", `unknown package \`${text}\``, span, { hint: "declare it, or check the spelling" });
 }
 
 /** The node that an operator is for arguments of these types. Without them, one that needs them is quietly nothing. */
-function checkOperator(scope: Scope, operator: syntax.Operator, args: readonly Type[] | undefined): Node | undefined {
+function checkOperator(
+  scope: Scope,
+  operator: syntax.Operator,
+  args: readonly Type[] | undefined,
+  values?: Request["values"],
+): Node | undefined {
   switch (operator.kind) {
     case "named":
-      return scope.nodes.lookUp(operator.name.text, operator.name.span)?.({ scope, operator, args });
+      return scope.nodes.lookUp(operator.name.text, operator.name.span)?.({ scope, operator, args, values });
     case "primitive":
       return args && primitiveNode(scope, operator, args);
     case "iterator":
@@ -135,19 +188,6 @@ function inDependencyOrder(
     if (declaration.kind === "constant") inExpression(declaration.value);
     return keys.flatMap((key) => byName.get(key) ?? []);
   }).flat();
-}
-
-function refuseRecursion(nodes: readonly Node[], diagnostics: Diagnostics): void {
-  for (const component of components(nodes, calleesOf)) {
-    // With open parameters, a recursion that will end looks like one that will not.
-    if (!isCyclic(component, calleesOf) || component.every(({ generic }) => generic)) continue;
-    const [first] = component;
-    const cycle = [...shortestCycle(first, calleesOf), first];
-    diagnostics.error("recursion", `\`${first.name}\` calls itself`, required(first.callees, cycle[1]), {
-      note: cycle.map(({ name }) => name).join(" -> "),
-      hint: "refer to earlier steps with `pre`; only a recursion on static parameters, ended by `with`, is allowed",
-    });
-  }
 }
 
 function refuseMemoryInFunctions({ nodes, doubtfulCalls }: Registry, diagnostics: Diagnostics): void {

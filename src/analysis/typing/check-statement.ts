@@ -1,4 +1,5 @@
-import { BOOL, isSignal } from "../../base/types";
+import type { Span } from "../../base/source";
+import { BOOL, INT, isSignal } from "../../base/types";
 import { blockOf } from "../../syntax/build";
 import type * as syntax from "../../syntax/tree";
 import { type Expression, readVariable } from "../checked";
@@ -6,10 +7,22 @@ import { Branches, definableAmong } from "./branches";
 import { checkAutomaton } from "./check-automaton";
 import { checkBlock, setInitial } from "./check-block";
 import { checkEmit, checkEquation } from "./check-equation";
+import { checkIndexed, indicesOf } from "./indexed";
+import { lazyChoice } from "./lazy";
 import { definedIn, rootOf } from "./outline";
 import { bind, checkGuard, checkPatterns, type Test } from "./patterns";
-import { allChecked, checkAs, constant, expectTypes, logical, outsideModes } from "./rules";
-import { type BlockScope, innerScope, lookUpVariable } from "./scope";
+import {
+  allChecked,
+  checkAs,
+  combined,
+  constant,
+  expectTypes,
+  logical,
+  operation,
+  outsideModes,
+  temporal,
+} from "./rules";
+import { type BlockScope, innerScope, lookUpVariable, type Scope } from "./scope";
 import { define, memoryOf, readLast } from "./variables";
 
 type Syntax<Kind> = syntax.Statement & { kind: Kind };
@@ -36,7 +49,44 @@ function checkCondition(scope: BlockScope, source: Syntax<keyof typeof CONDITION
     return;
   }
   const condition = checkAs(scope, source.condition, BOOL, what);
-  if (condition) scope.draft.statements.push({ ...source, condition });
+  const [premise, from, within] = [source.premise, source.from, source.within].map(
+    (clause, i) => clause && checkAs(scope, clause, i === 0 ? BOOL : INT, i === 0 ? "the premise" : "a step"),
+  );
+  if (!condition) return;
+  const { draft } = scope;
+  const { kind, name, about, span } = source;
+  if (premise) {
+    const [holds] = draft.hoist(premise);
+    draft.statements.push({ kind, name, about, span, condition: logical("=>", [holds, condition], span) });
+    draft.statements.push({
+      kind: "query",
+      name: `the premise of ${name} can hold`,
+      about: { ...about, source: "premise" },
+      span: premise.span,
+      condition: holds,
+    });
+  } else {
+    const step = (from ?? within) && stepCounter(scope, span);
+    const bounds = step
+      ? [from && logical("<=", [from, step], span), within && logical("<=", [step, within], span)]
+      : [];
+    draft.statements.push({
+      kind,
+      name,
+      about,
+      span,
+      condition: combined("and", [...bounds.flatMap((bound) => bound ?? []), condition], span),
+    });
+  }
+}
+
+function stepCounter({ draft }: BlockScope, span: Span): Expression {
+  const step = readVariable(draft.fresh(INT, span), span);
+  draft.equate(
+    [step.variable],
+    temporal("fby", [constant(0, INT, span), operation("+", [step, constant(1, INT, span)], INT, span)], span),
+  );
+  return step;
 }
 
 function checkInnerBlock(scope: BlockScope, { body: source, reset: flag, span }: Syntax<"block">): void {
@@ -64,14 +114,20 @@ function checkFrame(scope: BlockScope, { variables: names, initial, body, span }
     });
   }
   for (const statement of initial) {
-    if (statement.kind !== "equation" || statement.targets.some(({ kind }) => kind !== "name")) {
+    const indices =
+      statement.kind === "equation" && statement.targets.length === 1
+        ? indicesOf(scope, statement.targets[0], initial)
+        : undefined;
+    if (statement.kind !== "equation" || (!indices && statement.targets.some(({ kind }) => kind !== "name"))) {
       diagnostics.error("unsupported", "a frame starts with equations for whole variables only", statement.span, {
         hint: "move this after `let`",
       });
       continue;
     }
     const targets = statement.targets.map((target) => lookUpVariable(scope, rootOf(target), "be defined"));
-    const value = scope.rules.expression(scope, statement.value);
+    const value = indices
+      ? targets[0] && checkIndexed(scope, targets[0], indices, statement.value, true)
+      : scope.rules.expression(scope, statement.value);
     if (
       !value ||
       !allChecked(targets) ||
@@ -94,41 +150,16 @@ function checkFrame(scope: BlockScope, { variables: names, initial, body, span }
   });
 }
 
-/** A condition that is computed only while `reached` holds, and is false otherwise. */
-function guardedCondition(
-  scope: BlockScope,
-  reached: Expression,
-  check: (scope: BlockScope) => Expression | undefined,
-): Expression | undefined {
-  const { draft } = scope;
-  const inner = innerScope(scope);
-  const value = check(inner);
-  if (!value) return undefined;
-  const { span } = value;
-  const join = {
-    target: draft.fresh(BOOL, span),
-    versions: new Map([[0, inner.draft.name(value)]]),
-    otherwise: constant(false, BOOL, span),
-  };
-  draft.statements.push({
-    kind: "cases",
-    strict: false,
-    conditions: [reached],
-    branches: [inner.draft.block(), draft.inner().block()],
-    joins: [join],
-    span,
-  });
-  return readVariable(join.target, span);
-}
-
 function checkIf(scope: BlockScope, source: Syntax<"if">): void {
   const { style, span } = source;
   let reached: Expression | undefined;
   const tests = source.conditions.map((written): Test | undefined => {
     if (style === "present") return checkGuard(scope, written);
-    const check = (inner: BlockScope): Expression | undefined =>
+    const check = (inner: Scope): Expression | undefined =>
       checkAs(inner, written, BOOL, `the condition of \`${style === "when" ? style : "if"}\``);
-    const checked = reached ? guardedCondition(scope, reached, check) : check(scope);
+    const checked = reached
+      ? lazyChoice(scope, [reached], [check, () => constant(false, BOOL, span)], "the conditions", span)
+      : check(scope);
     if (!checked || style === "strict") return checked && { condition: checked, bindings: [] };
     const [condition] = scope.draft.hoist(checked);
     const failed = logical("not", [condition], span);

@@ -45,6 +45,10 @@ export class Draft implements Block {
   readonly fallbacks = new Map<Variable, Variable>();
   /** The variables that are defined part by part, each as a record or an array of its scalars. */
   readonly pieces = new Map<Variable, { readonly whole: Expression; readonly done: Set<Variable> }>();
+  /** The index names of the targets that define a whole array. */
+  readonly indexed = new Map<syntax.Expression, readonly syntax.Name[]>();
+  /** What to add when the block is complete. */
+  readonly pending: ((draft: Draft) => void)[] = [];
   /** Set for a state that cannot run at this automaton's first tick. */
   after: Automaton | undefined;
   /** Whether it is a branch of a strict block, where a variable's name does not read the branch's version. */
@@ -98,7 +102,12 @@ export class Draft implements Block {
 
   /** Computes an expression here, and gives for each of its streams one that is free to use many times. */
   hoist(value: Expression): Expression[] {
-    if (value.kind === "constant" || value.kind === "variable" || (value.kind === "operation" && value.plain))
+    if (
+      value.kind === "constant" ||
+      value.kind === "variable" ||
+      value.kind === "bound" ||
+      (value.kind === "operation" && value.plain)
+    )
       return [value];
     const targets = value.types.map((type) => this.fresh(type, value.span));
     this.equate(targets, value);

@@ -1,6 +1,6 @@
-import { someValue } from "../../base/operators";
 import type { Span } from "../../base/source";
 import { type ArrayType, BOOL, INT, type Type, withoutRanges } from "../../base/types";
+import { someValue } from "../../base/values";
 import { counted } from "../../base/wording";
 import type * as syntax from "../../syntax/tree";
 import type { Expression, Node } from "../checked";

@@ -62,6 +62,11 @@ export class Namespace<T> {
     return new Namespace(this.diagnostics, this.noun, this);
   }
 
+  /** The one that this is inside. */
+  outside(): Namespace<T> {
+    return this.outer ?? this;
+  }
+
   /** The namespace of a package in this one. */
   member(name: string): Namespace<T> {
     this.packages ??= new Map();

@@ -1,17 +1,27 @@
 import { LIMITS } from "../../base/limits";
 import { cached } from "../../base/maps";
 import type { Span } from "../../base/source";
-import { BOOL, type EnumType, formatType, isScalar, isSignal, type RecordType, type Type } from "../../base/types";
+import {
+  BOOL,
+  type EnumType,
+  formatType,
+  isScalar,
+  isSignal,
+  isUnbounded,
+  type RecordType,
+  type Type,
+} from "../../base/types";
 import { counted } from "../../base/wording";
 import { appliedName } from "../../syntax/build";
 import type * as syntax from "../../syntax/tree";
 import type { Expression } from "../checked";
+import { activePart, hasConstructor } from "./canonical";
 import { type Head, type Shape, uncovered } from "./coverage";
 import { hoisted } from "./draft";
+import { type Branch, lazyChoice } from "./lazy";
 import { agree, allChecked, checkAs, choice, combined, expectTypes, logical, operation, partOf } from "./rules";
 import type { Scope } from "./scope";
-import { activePart, hasConstructor } from "./sums";
-import { compatible } from "./type-relations";
+import { sameSum, sumOf, unfolded } from "./sums";
 import { readMeaning } from "./variables";
 
 /** Patterns and guards become a condition, and an expression for each name that they bind. */
@@ -82,19 +92,28 @@ class PatternChecker {
     const name = source.kind === "name" ? { text: source.name, span } : appliedName(source);
     const meaning = name && scope.values.find(name.text);
     if (meaning?.kind === "constructor") {
-      return compatible(meaning.type, type)
-        ? this.constructed(source, meaning.type, meaning.index, subject)
+      return sameSum(meaning.type, type)
+        ? this.constructed(source, sumOf(type) as RecordType, meaning.index, hoisted(scope, unfolded(subject)))
         : this.mismatch(type, span);
     }
     // A name with a capital is more likely a misspelt constructor than a variable that takes all values.
     const isConstant =
       (meaning?.kind === "value" && !meaning.bound) ||
       (/^[A-Z]|::/.test(name?.text ?? "") && !meaning && type.kind !== "int" && type.kind !== "real");
+    const slip =
+      source.kind === "name" &&
+      !isConstant &&
+      type.kind === "enum" &&
+      type.constructors.find((label) => label.toLowerCase() === source.name.toLowerCase());
+    if (slip)
+      scope.diagnostics.warn("pattern", `this name takes every value; it is not the constructor \`${slip}\``, span, {
+        hint: "correct it, or choose another name",
+      });
     if (source.kind === "name" && name && !isConstant)
       return { tests: [], bindings: name.text === "_" ? [] : [{ name, value: subject }], shape: undefined };
     const value = scope.rules.expression(scope, source);
     if (!value || !expectTypes(scope, value, [type], "the pattern")) return undefined;
-    if (!isScalar(type) || (value.kind !== "constant" && !scope.generic)) {
+    if (!isScalar(type) || isUnbounded(type) || (value.kind !== "constant" && !scope.generic)) {
       return scope.diagnostics.error("type", "a pattern is a constructor, a tuple, a constant, a name or `_`", span, {
         hint: "to test anything else, use a condition",
       });
@@ -250,18 +269,32 @@ function tupleOf(scope: Scope, value: Expression): Expression {
   return operation("compose", parts, { kind: "tuple", parts: parts.map(({ types }) => types[0]) }, value.span);
 }
 
-/** It is strict, like `if`: delays and calls in all its cases advance at every tick. */
+/** Delays and calls in all its cases advance at every tick, as in `if`. On a `datatype` the other cases sleep, as in Kind 2. */
 export function checkMatch(
   scope: Scope,
   { patterns, results, span }: syntax.Of<"match">,
   subject: Expression,
 ): Expression | undefined {
   const tests = checkPatterns(scope, patterns, subject, span);
-  const values = tests?.map(({ bindings }, i) => {
-    const inner = { ...scope, values: scope.values.inner() };
-    bind(inner, bindings);
-    return scope.rules.expression(inner, results[i]);
-  });
+  const cases = tests?.map(
+    ({ bindings }, i): Branch =>
+      (outer) => {
+        const inner = { ...outer, values: outer.values.inner() };
+        bind(inner, bindings);
+        return scope.rules.expression(inner, results[i]);
+      },
+  );
+  const tag = sumOf(subject.types[0])?.parts[0] ?? subject.types[0];
+  const lazy = tag.kind === "enum" && scope.registry.datatypes.has(tag.constructors);
+  if (tests && cases && lazy)
+    return lazyChoice(
+      scope,
+      tests.map(({ condition }) => condition),
+      cases,
+      "the cases",
+      span,
+    );
+  const values = cases?.map((branch) => branch(scope));
   if (!tests || !values || !allChecked(values) || !agree(scope, values, "the cases", span)) return undefined;
   return values.reduceRight((rest, value, i) => choice(tests[i].condition, value, rest, span));
 }

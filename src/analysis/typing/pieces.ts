@@ -6,6 +6,7 @@ import type * as syntax from "../../syntax/tree";
 import { type Expression, readVariable, type Variable } from "../checked";
 import { positionOf } from "./check-aggregate";
 import { expectArray, slicePositions } from "./check-array";
+import { indicesOf } from "./indexed";
 import { rootOf } from "./outline";
 import { allChecked, outsideModes, partOf } from "./rules";
 import { type BlockScope, lookUpVariable } from "./scope";
@@ -20,6 +21,10 @@ export function openPieces(scope: BlockScope, statements: readonly syntax.Statem
   const { draft } = scope;
   for (const target of statements.flatMap((statement) => (statement.kind === "equation" ? statement.targets : []))) {
     const { span } = target;
+    const meaning = scope.values.find(rootOf(target).text);
+    const indices = indicesOf(scope, target, statements);
+    if (indices) draft.indexed.set(target, indices);
+    if (indices && meaning?.kind === "variable" && meaning.variable.type.kind !== "array") continue;
     const owner =
       target.kind !== "name" &&
       outsideModes(scope, "equations for parts of a variable", span) &&
@@ -76,7 +81,7 @@ export function piecesOf(scope: BlockScope, target: syntax.Expression): Expressi
         ? positionOf(scope, whole, bounds[0])
         : "dynamic";
   if (position !== "dynamic" || scope.generic)
-    return position === undefined ? undefined : whole.operands[position === "dynamic" ? 0 : position];
+    return position === undefined ? undefined : whole.operands[typeof position === "number" ? position : 0];
   return scope.diagnostics.error(
     "unsupported",
     "only a field, a constant index or a slice can be defined on its own",

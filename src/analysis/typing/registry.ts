@@ -2,11 +2,17 @@ import type { Diagnostics } from "../../base/diagnostics";
 import { LIMITS } from "../../base/limits";
 import { cached } from "../../base/maps";
 import { placeOf, type Span } from "../../base/source";
-import { isScalar, type RecordType, type Type } from "../../base/types";
+import { innerTypes, isScalar, type RecordType, type Type } from "../../base/types";
 import { UniqueNames } from "../../base/wording";
 import type { Expression, Node } from "../checked";
+import type { Draft } from "./draft";
 
 const LONGEST_NAME = 100;
+
+export interface Template {
+  readonly parameters: readonly Type[];
+  instantiate(types: readonly Type[]): Type | undefined;
+}
 
 /** All the nodes of a program, those made for calls included, and the bodies that have yet to be checked. */
 export class Registry {
@@ -18,6 +24,16 @@ export class Registry {
   >();
   /** Calls of nodes from functions, which some dialects allow if the node turns out to have no memory. */
   readonly doubtfulCalls: { readonly caller: Node; readonly callee: Node; readonly span: Span }[] = [];
+  /** The types that have parameters, by the form that they have with those left open. */
+  readonly templates = new Map<Type, Template>();
+  /** The constructors of the types that are declared with `datatype`. */
+  readonly datatypes = new Set<readonly string[]>();
+  /** The `decreases` clause of each recursive function, for any arguments. */
+  readonly measures = new Map<Node, (draft: Draft, args: readonly Expression[]) => readonly Expression[] | undefined>();
+  /** Calls from one recursive function to another. `settle` learns whether it leads back to the caller. */
+  readonly descents: { readonly caller: Node; readonly callee: Node; settle(recurs: boolean): void }[] = [];
+  /** What the types of the global constants say of them. */
+  readonly constantFacts: ((draft: Draft) => void)[] = [];
   private readonly instances = new Map<string, Node | undefined>();
   private readonly identities = new Map<object, number>();
   private readonly names = new UniqueNames();
@@ -89,6 +105,11 @@ export class Registry {
 
   /** Text that is equal only for equal types, ranges included. An unknown size shows as `?`. */
   keyOf(type: Type): string {
+    if (type.refinements)
+      return `${this.keyOf({ ...type, refinements: undefined })}|${type.refinements.map((one) => this.idOf(one))}`;
+    if (type.kind === "table")
+      return `${type.of}<${innerTypes(type).map((inner) => this.keyOf(inner))} ${type.size?.key}>`;
+    if (type.kind === "recursive") return `${type.name}<${type.arguments.map((inner) => this.keyOf(inner))}>`;
     if (type.kind === "array") return `${this.keyOf(type.element)}^${type.unknownSize ? "?" : type.size}`;
     if (!isScalar(type))
       return `${type.kind === "record" ? type.name : ""}(${type.parts.map((part) => this.keyOf(part))})`;

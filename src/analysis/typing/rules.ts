@@ -1,9 +1,11 @@
+import type { ConditionSource } from "../../base/conditions";
 import { errorAt } from "../../base/diagnostics";
 import { foldTree } from "../../base/graph";
 import { LIMITS, LimitExceeded } from "../../base/limits";
-import { applyOperator, type Operator, type Value } from "../../base/operators";
+import { applyOperator, type Binder, type Operator } from "../../base/operators";
 import type { Span } from "../../base/source";
 import { BOOL, INT, partsOf, scalarCount, type Type, typeDepth, withoutRanges } from "../../base/types";
+import type { Value } from "../../base/values";
 import type * as syntax from "../../syntax/tree";
 import type { Expression, Node } from "../checked";
 import type { Scope } from "./scope";
@@ -38,6 +40,7 @@ export function operation(operator: Operator, operands: readonly Expression[], t
     const value = fold(
       operator,
       operands.map((operand) => operand.value),
+      type,
       span,
     );
     if (value !== undefined) return { kind: "constant", value, types: [type], span, operands: [] };
@@ -45,9 +48,9 @@ export function operation(operator: Operator, operands: readonly Expression[], t
   return { kind: "operation", operator, types: [type], span, operands };
 }
 
-function fold(operator: Operator, values: readonly Value[], span: Span): Value | undefined {
+function fold(operator: Operator, values: readonly Value[], type: Type, span: Span): Value | undefined {
   try {
-    return applyOperator(operator, values);
+    return applyOperator(operator, values, type);
   } catch (error) {
     throw error instanceof LimitExceeded ? errorAt(span, "limit", error.message) : error;
   }
@@ -118,6 +121,39 @@ export function outsideModes({ draft, diagnostics }: Scope, what: string, span: 
 
 export function constant(value: Value, type: Type, span: Span): Expression {
   return { kind: "constant", value, types: [type], span, operands: [] };
+}
+
+/** Marks an operation as the model's own. */
+export function written(value: Expression, type: Type): Expression {
+  return value.kind === "operation" ? { ...value, written: type } : value;
+}
+
+export function unspecified(type: Type, span: Span): Expression {
+  return { kind: "unspecified", types: [withoutRanges(type)], span, operands: [] };
+}
+
+/** `value`, with a condition to prove wherever it is used. */
+export function obliged(
+  value: Expression,
+  condition: Expression,
+  source: ConditionSource,
+  name: string,
+  span: Span,
+): Expression {
+  if (condition.kind === "constant" && condition.value) return value;
+  return { kind: "obliged", source, name, types: value.types, span, operands: [value, condition] };
+}
+
+export function boundVariable(type: Type, span: Span): Expression {
+  return { kind: "bound", variable: {}, types: [withoutRanges(type)], span, operands: [] };
+}
+
+export function binderOf(binder: Binder, operands: readonly Expression[], type: Type, span: Span): Expression {
+  return { kind: "binder", binder, types: [type], span, operands };
+}
+
+export function hasCall(root: Expression): boolean {
+  return foldTree<Expression, boolean>(root, ({ kind }, parts) => kind === "call" || parts.includes(true));
 }
 
 export function listOf(operands: readonly Expression[], span: Span): Expression {

@@ -1,7 +1,7 @@
 import type { Diagnostics } from "../../base/diagnostics";
 import type { Dialect } from "../../base/dialect";
 import type { Span } from "../../base/source";
-import type { RecordType, Type } from "../../base/types";
+import type { Type } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
 import type { Expression, Node, Variable } from "../checked";
 import type { Draft } from "./draft";
@@ -13,7 +13,7 @@ export type Meaning =
   | { readonly kind: "variable"; readonly variable: Variable }
   /** A constant, a constructor of an enumeration, or what a pattern has bound. */
   | { readonly kind: "value"; readonly value: Expression; readonly bound?: true }
-  | { readonly kind: "constructor"; readonly type: RecordType; readonly index: number }
+  | { readonly kind: "constructor"; readonly type: Type; readonly index: number }
   | GlobalClock;
 
 export interface GlobalClock {
@@ -29,6 +29,8 @@ export interface Request {
   readonly scope: Scope;
   readonly operator: syntax.Operator & { kind: "named" };
   readonly args: readonly Type[] | undefined;
+  /** The arguments themselves, as far as each is one stream. */
+  readonly values?: readonly (Expression | undefined)[];
 }
 
 /** Gives the instance of a node that a use of its name asks for. */
@@ -38,7 +40,12 @@ export type Callable = (request: Request) => Node | undefined;
 export interface Rules {
   expression(scope: Scope, source: syntax.Expression): Expression | undefined;
   type(scope: Scope, source: syntax.TypeExpression): Type | undefined;
-  operator(scope: Scope, source: syntax.Operator, args: readonly Type[] | undefined): Node | undefined;
+  operator(
+    scope: Scope,
+    source: syntax.Operator,
+    args: readonly Type[] | undefined,
+    values?: Request["values"],
+  ): Node | undefined;
   statement(scope: Scope & { readonly draft: Draft }, source: syntax.Statement): void;
 }
 
@@ -51,6 +58,13 @@ export interface Scope {
   readonly types: Namespace<Type>;
   readonly values: Namespace<Meaning>;
   readonly nodes: Namespace<Callable>;
+  readonly contracts: Namespace<{ readonly source: syntax.NodeDeclaration; readonly scope: Scope }>;
+  /** In a contract, its modes by their paths. */
+  readonly modes?: ReadonlyMap<string, Variable>;
+  /** The variables of the binders around the expression. */
+  readonly bound?: readonly Expression[];
+  /** Where the text is checked once for each of several indices, how often in all. */
+  readonly copies?: number;
   /** What the names declared here start with, such as `P::`. */
   readonly prefix: string;
   readonly library: boolean;
@@ -61,6 +75,14 @@ export interface Scope {
 }
 
 export type BlockScope = Scope & { readonly draft: Draft };
+
+/** A scope in which names stand for these values. */
+export function withValues<S extends Scope>(scope: S, names: readonly syntax.Name[], values: readonly Expression[]): S {
+  const inner = { ...scope, values: scope.values.inner() };
+  for (const [i, name] of names.entries())
+    inner.values.declare(name, () => ({ kind: "value", value: values[i], bound: true }));
+  return inner;
+}
 
 /** The scope of a block inside this one. */
 export function innerScope(scope: BlockScope): BlockScope {

@@ -1,25 +1,48 @@
-import { someValue } from "../../base/operators";
-import type { Span } from "../../base/source";
-import { type EnumType, isScalar, partsOf, type RecordType, type Type } from "../../base/types";
-import { counted } from "../../base/wording";
+import { type Span, spanText } from "../../base/source";
+import { type EnumType, formatType, type RecordType, type Type } from "../../base/types";
+import { someValue } from "../../base/values";
+import { counted, didYouMean } from "../../base/wording";
+import type * as syntax from "../../syntax/tree";
 import type { Expression } from "../checked";
+import { canonical, hasConstructor } from "./canonical";
 import { hoisted } from "./draft";
-import { choice, constant, expectTypes, logical, operation, partOf } from "./rules";
+import { choice, constant, expectTypes, logical, obliged, operation, partOf, unspecified } from "./rules";
 import type { Scope } from "./scope";
+import { instanceOf } from "./templates";
+import { compatible } from "./type-relations";
 
-/** The values of sum types and signals, which are records whose first part tells which others count. */
+/** The values of sum types, which are records whose first part tells which others count. */
 
+/** The record that a sum type is, or for a recursive one that it unfolds to. */
+export function sumOf(type: Type): RecordType | undefined {
+  return type.kind === "recursive" ? type.unfolded : type.kind === "record" && type.variants ? type : undefined;
+}
+
+export function unfolded(value: Expression): Expression {
+  const [type] = value.types;
+  return type.kind === "recursive" ? operation("unpack", [value], type.unfolded, value.span) : value;
+}
+
+/** Whether two types come from one declaration of a sum type, whatever its parameters stand for. */
+export function sameSum(a: Type, b: Type): boolean {
+  const [first, second] = [sumOf(a), sumOf(b)];
+  return first !== undefined && second !== undefined && compatible(first.parts[0], second.parts[0]);
+}
+
+/** `written` are the type arguments, where they are given. */
 export function construct(
   scope: Scope,
-  type: RecordType,
+  declared: Type,
   index: number,
   args: readonly Expression[],
   span: Span,
+  written: readonly syntax.TypeExpression[] = [],
 ): Expression | undefined {
-  const positions = type.variants?.[index] ?? [];
-  const name = (type.parts[0] as EnumType).constructors[index];
+  const { variants = [], parts: open, fields } = sumOf(declared) as RecordType;
+  const positions = variants[index];
+  const name = (open[0] as EnumType).constructors[index];
   if (args.length !== positions.length) {
-    const hint = positions.length ? `one each for ${positions.map((at) => type.fields[at]).join(", ")}` : "remove them";
+    const hint = positions.length ? `one each for ${positions.map((at) => fields[at]).join(", ")}` : "remove them";
     return scope.diagnostics.error(
       "type",
       `\`${name}\` needs ${counted(positions.length, "argument")}, but has ${args.length} here`,
@@ -27,49 +50,84 @@ export function construct(
       { hint },
     );
   }
+  const type = instanceOf(
+    scope,
+    declared,
+    name,
+    written,
+    span,
+    positions.map((at, i) => [open[at], args[i].types[0]]),
+  );
+  const sum = type && sumOf(type);
   if (
+    !type ||
+    !sum ||
     args
-      .map((arg, i) => expectTypes(scope, arg, [type.parts[positions[i]]], `\`${type.fields[positions[i]]}\``))
+      .map((arg, i) => expectTypes(scope, arg, [sum.parts[positions[i]]], `\`${fields[positions[i]]}\``))
       .includes(false)
   )
     return undefined;
-  const parts = type.parts.map(
-    (part, at) => args[positions.indexOf(at)] ?? constant(at === 0 ? index : someValue(part), part, span),
+  const given = type.kind === "recursive" ? args.map((arg) => canonical(scope, arg)) : args;
+  const parts = sum.parts.map(
+    (part, at) => given[positions.indexOf(at)] ?? constant(at === 0 ? index : someValue(part), part, span),
   );
-  return operation("compose", parts, type, span);
+  const record = operation("compose", parts, sum, span);
+  return type.kind === "recursive" ? operation("pack", [record], type, span) : record;
 }
 
-export function hasConstructor(whole: Expression, index: number, span: Span): Expression {
-  const tag = partOf(whole, 0, span);
-  return logical("=", [tag, constant(index, tag.types[0], span)], span);
+/** `C?(e)`. */
+export function checkTester(
+  scope: Scope,
+  { text, span: at }: syntax.Name,
+  subject: Expression,
+  span: Span,
+): Expression | undefined {
+  const meaning = scope.values.lookUp(text, at);
+  if (!meaning) return undefined;
+  const [type] = subject.types;
+  if (meaning.kind === "constructor" && sameSum(meaning.type, type))
+    return hasConstructor(unfolded(subject), meaning.index, span);
+  if (meaning.kind === "value" && type.kind === "enum" && type.constructors.includes(text.replace(/.*::/, "")))
+    return logical("=", [subject, meaning.value], span);
+  return scope.diagnostics.error("type", `\`${text}\` is not a constructor of \`${formatType(type)}\``, at, {
+    hint: "test for one of its own",
+  });
 }
 
-/** A part of a sum or a signal. While it does not count it has a fixed value, since a delay could still observe it. */
-export function activePart(whole: Expression, at: number, span: Span): Expression {
-  const [type] = whole.types;
-  const part = partOf(whole, at, span);
-  if (at === 0 || type.kind !== "record" || !(type.variants ?? type.signal)) return part;
-  const index = type.variants?.findIndex((positions) => positions.includes(at));
-  const counts = index === undefined ? partOf(whole, 0, span) : hasConstructor(whole, index, span);
-  return choice(counts, part, constant(someValue(type.parts[at]), type.parts[at], span), span);
-}
-
-function hasIdleParts(type: Type): boolean {
-  if (isScalar(type)) return false;
-  if (type.kind === "array") return hasIdleParts(type.element);
-  return (type.kind === "record" && (type.variants ?? type.signal) !== undefined) || type.parts.some(hasIdleParts);
-}
-
-/** The same streams with fixed values in the parts that do not count, so that they can be compared part by part. */
-export function canonical(scope: Scope, value: Expression): Expression {
-  const { span, types } = value;
-  if (!types.some(hasIdleParts)) return value;
-  if (types.length > 1) {
-    const streams = value.kind === "list" ? value.operands : (scope.draft?.hoist(value) ?? []);
-    return { kind: "list", types, span, operands: streams.map((stream) => canonical(scope, stream)) };
+/** `e.field`, which has a value only if `e` has that field's constructor. */
+export function checkSelector(
+  scope: Scope,
+  subject: Expression,
+  { text, span: at }: syntax.Name,
+  span: Span,
+): Expression | undefined {
+  const { name, fields, variants = [], parts } = sumOf(subject.types[0]) as RecordType;
+  const own = (position: number): string => fields[position].replace(/.*\./, "");
+  const positions = variants.flat().filter((position) => own(position) === text);
+  if (positions.length !== 1) {
+    const hint = positions.length
+      ? "take it apart with `match`"
+      : (didYouMean(text, variants.flat().map(own)) ?? "check the spelling");
+    return scope.diagnostics.error(
+      "name",
+      `${positions.length ? "several constructors" : "no constructor"} of \`${name}\` ${positions.length ? "have" : "has"} a field \`${text}\``,
+      at,
+      { hint },
+    );
   }
-  const [type] = types;
-  const whole = hoisted(scope, value);
-  const parts = partsOf(type).map((_, at) => canonical(scope, activePart(whole, at, span)));
-  return operation("compose", parts, type, span);
+  const whole = hoisted(scope, unfolded(subject));
+  const part = partOf(whole, positions[0], span);
+  if (variants.length === 1) return part;
+  const fits = hasConstructor(
+    whole,
+    variants.findIndex((group) => group.includes(positions[0])),
+    span,
+  );
+  return obliged(
+    choice(fits, part, unspecified(parts[positions[0]], span), span),
+    fits,
+    "selector",
+    `${spanText(span)} has its constructor`,
+    span,
+  );
 }

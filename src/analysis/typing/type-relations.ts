@@ -1,5 +1,14 @@
 import { compare } from "../../base/rational";
-import { formatType, type IntegerType, inRange, isScalar, isSignal, type Type, type TypeClass } from "../../base/types";
+import {
+  formatType,
+  type IntegerType,
+  innerTypes,
+  inRange,
+  isScalar,
+  isSignal,
+  type Type,
+  type TypeClass,
+} from "../../base/types";
 
 export function hasUnknownSize(type: Type): boolean {
   return type.kind === "array" && type.unknownSize !== undefined;
@@ -50,6 +59,15 @@ export function compatible(a: Type, b: Type): boolean {
       return (
         b.kind === "record" && (a.name === b.name || (isSignal(a) && isSignal(b))) && allCompatible(a.parts, b.parts)
       );
+    case "table":
+      return (
+        b.kind === "table" &&
+        a.of === b.of &&
+        a.size?.key === b.size?.key &&
+        allCompatible(innerTypes(a), innerTypes(b))
+      );
+    case "recursive":
+      return b.kind === "recursive" && a.name === b.name && allCompatible(a.arguments, b.arguments);
     case "tuple":
       return b.kind === "tuple" && allCompatible(a.parts, b.parts);
     default:
@@ -75,6 +93,23 @@ export function join(a: Type, b: Type): Type {
   }
   if (a.kind === "array" && b.kind === "array") return { ...a, element: join(a.element, b.element) };
   return "parts" in a && "parts" in b ? { ...a, parts: a.parts.map((part, i) => join(part, b.parts[i])) } : a;
+}
+
+/** Notes in `found`, whose keys are type parameters, what they must be for `formal` to be `actual`. */
+export function inferParameters(formal: Type, actual: Type | undefined, found: Map<Type, Type | undefined>): void {
+  if (!actual) return;
+  const parameter =
+    formal.kind === "int" && formal.abstract && [...found.keys()].find((one) => compatible(one, formal));
+  if (parameter) {
+    const earlier = found.get(parameter) ?? actual;
+    found.set(parameter, compatible(earlier, actual) ? join(earlier, actual) : earlier);
+    return;
+  }
+  const inner = (type: Type): readonly Type[] => {
+    if (type.kind === "table" && type.of === "array") return [type.value];
+    return (type.kind === "record" || type.kind === "recursive" ? type.arguments : undefined) ?? innerTypes(type);
+  };
+  for (const [i, part] of inner(formal).entries()) inferParameters(part, inner(actual)[i], found);
 }
 
 /** Whether every value of `actual` is within the ranges of the compatible type `declared`. */

@@ -23,7 +23,8 @@ export function readMeaning(scope: Scope, meaning: Meaning, span: Span): Express
     }
     default:
       // Each use of an expression has a clock of its own, so it needs a copy.
-      if (meaning.value.operands.length === 0) return { ...meaning.value, span };
+      if (meaning.value.operands.length === 0 || (meaning.value.kind === "operation" && meaning.value.plain))
+        return { ...meaning.value, span };
       return foldTree<Expression, Expression>(meaning.value, (part, copies) => ({ ...part, span, operands: copies }));
   }
 }
@@ -119,13 +120,15 @@ export function declareVariables(
   declarations: readonly syntax.VariableDeclaration[],
   role: Variable["role"],
   definable = role !== "input",
+  known?: ReadonlyMap<string, Expression>,
 ): (Variable | undefined)[] {
   const { draft } = scope;
   let type: Type | undefined;
   return declarations.map(({ name, type: written, constant }, i) => {
     if (written !== declarations[i - 1]?.type) type = scope.rules.type({ ...scope, draft: undefined }, written);
     const variable = type && { name: name.text, type, role, span: name.span, constant };
-    scope.values.declare(name, () => variable && { kind: "variable", variable });
+    const value = known?.get(name.text);
+    scope.values.declare(name, () => (value ? { kind: "value", value } : variable && { kind: "variable", variable }));
     if (!variable) return undefined;
     draft.declared.set(variable, {});
     if (definable) draft.targets.set(variable, variable);

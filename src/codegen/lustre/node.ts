@@ -1,5 +1,4 @@
 import { cached, required } from "../../base/maps";
-import { someValue, type Value } from "../../base/operators";
 import type { Rational } from "../../base/rational";
 import type { Span } from "../../base/source";
 import {
@@ -12,12 +11,14 @@ import {
   type ScalarType,
   type Type,
 } from "../../base/types";
+import { someValue, type Value } from "../../base/values";
 import { spend } from "../../base/work";
 import {
   type Body,
   type Call,
   type Clock,
   type Condition,
+  conditionsOf,
   type Equation,
   type Expression,
   type Merge,
@@ -107,7 +108,12 @@ export class NodePrinter implements Writer {
       type.kind === "int" && (type.low ?? type.high) !== undefined && !isPlainSubrange(type);
     if (typeof body === "string" && outputs.some(isNarrow))
       this.program.widened(`a result of \`${node.name}\` has no bounds`, node.span);
-    if (body === "arbitrary") return `node imported ${header}\n`;
+    if (body === "unspecified" && peer === "jkind") {
+      this.program.narrowed("an unspecified value is a fixed one", node.span);
+      this.define(this.read(node.outputs[0]), this.constant(someValue(node.outputs[0].type), node.outputs[0].type));
+      return `node ${header}\nlet\n  ${this.lines.join("\n  ")}\ntel\n`;
+    }
+    if (body === "arbitrary" || body === "unspecified") return `node imported ${header}\n`;
     if (body === "function") return `function ${peer === "kind2" ? "imported " : ""}${header}\n`;
     for (const { text, type } of isMain ? inputs : []) {
       if (type.kind !== "int" || isPlainSubrange(type)) continue;
@@ -132,28 +138,22 @@ export class NodePrinter implements Writer {
 
   private body(body: Body): void {
     const { isMain } = this;
-    const conditions = [
-      ...body.assertions,
-      ...body.properties,
-      ...body.assumptions,
-      ...(isMain ? [] : body.inputRanges),
-    ];
-    this.findInlined(body, conditions);
+    const { given, claimed } = conditionsOf(this.node, isMain);
+    this.findInlined(body, [...given, ...claimed]);
     for (const variable of body.locals.filter(({ role }) => role !== "internal")) this.read(variable);
     for (const equation of body.equations) {
       if (equation.kind === "call") this.call(equation);
       else if (equation.kind === "define")
         this.define(this.read(equation.target), this.expression(equation.value, false));
-      else if (!this.inlined.has(equation.target)) this.memory(equation);
+      else if ("resets" in equation && !this.inlined.has(equation.target)) this.memory(equation);
     }
     const holds = ({ variable }: Condition): Text => {
       const tick = this.tickOf(variable.clock);
       return tick ? infix(tick, "=>", this.read(variable) as Text) : (this.read(variable) as Text);
     };
-    for (const assertion of [...body.assertions, ...(isMain ? body.assumptions : [])])
-      this.lines.push(`assert ${holds(assertion).text};`);
+    for (const assertion of given) this.lines.push(`assert ${holds(assertion).text};`);
     const named = new Set<string>();
-    for (const property of [...body.properties, ...(isMain ? [] : [...body.inputRanges, ...body.assumptions])]) {
+    for (const property of claimed) {
       let flag = holds(property);
       if (
         flag.level !== ATOM ||
@@ -177,7 +177,7 @@ export class NodePrinter implements Writer {
     for (const equation of equations) {
       const clock = equation.kind === "call" ? equation.clock : equation.target.clock;
       for (const { variable } of clock) elsewhere.add(variable);
-      for (const variable of equation.kind === "define"
+      for (const variable of !("resets" in equation)
         ? []
         : [...equation.resets, ...(equation.kind === "pre" ? [equation.source] : [])])
         elsewhere.add(variable);

@@ -112,7 +112,7 @@ export function printOperator(writer: Writer, operator: Operator, operands: read
     case "/":
       return infix(a, operator, b);
     default:
-      return printMachineOperator(writer, operator, operands as readonly Text[]);
+      return printMachineOperator(writer, operator as MachineOperator, operands as readonly Text[]);
   }
 }
 

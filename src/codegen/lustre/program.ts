@@ -1,10 +1,10 @@
 import { type Diagnostic, diagnosticAt, errorAt } from "../../base/diagnostics";
-import { components } from "../../base/graph";
+import { components, reachable } from "../../base/graph";
 import { LIMITS } from "../../base/limits";
 import { cached, required } from "../../base/maps";
 import type { Span } from "../../base/source";
-import { scalarsOf } from "../../base/types";
-import { calleesOf, callsOf, type Node } from "../../kernel/kernel";
+import { formatRange, formatType, isUnbounded, rangeOf, scalarsOf, someType } from "../../base/types";
+import { calleesOf, callsOf, type Node, operandsOf, typeOf } from "../../kernel/kernel";
 import { Enumerations, Identifiers, type Peer } from "./names";
 import { type Calling, NodePrinter, type Program } from "./node";
 
@@ -14,6 +14,7 @@ export function printProgram(
   options: { readonly peer: Peer; readonly initialised: boolean },
 ): { text: string; warnings: Diagnostic[] } {
   const nodes = components(mains, calleesOf).flat();
+  for (const node of nodes) refuseUnbounded(node);
   if (options.peer === "jkind") refuseForJKind(mains, nodes);
   const globals = new Identifiers();
   const enumerations = new Enumerations(globals);
@@ -54,6 +55,26 @@ export function printProgram(
   return { text: [...head, ...texts].join("\n"), warnings };
 }
 
+function refuseUnbounded({ name, span, inputs, outputs, body, marks }: Node): void {
+  const refuse = (what: string, at: Span): Error =>
+    errorAt(at, "unsupported", `plain Lustre has no ${what}`, { hint: "give Kind 2 the model itself" });
+  if (marks.recursive) throw refuse(`recursive functions, such as \`${name}\``, span);
+  const [locals, equations] = typeof body === "string" ? [[], []] : [body.locals, body.equations];
+  const variable = [...inputs, ...outputs, ...locals].find(({ type }) => someType(type, isUnbounded));
+  if (variable) throw refuse(`type like \`${formatType(variable.type)}\``, variable.span);
+  for (const equation of equations) {
+    if (equation.kind === "binder") throw refuse("quantifiers over values that cannot be listed", equation.target.span);
+    const expressions = equation.kind === "define" ? [equation.value] : equation.kind === "call" ? equation.args : [];
+    for (const part of reachable(expressions, operandsOf)) {
+      if (someType(typeOf(part), isUnbounded))
+        throw refuse(
+          `type like \`${formatType(typeOf(part))}\``,
+          equation.kind === "call" ? equation.span : equation.target.span,
+        );
+    }
+  }
+}
+
 function refuseForJKind(mains: readonly Node[], nodes: readonly Node[]): void {
   const imported = nodes.find(({ body }) => body === "arbitrary");
   if (imported)
@@ -77,7 +98,7 @@ function callingsOf(mains: readonly Node[], calleesFirst: readonly Node[]): Map<
   for (const node of calleesFirst) {
     const { body } = node;
     if (typeof body === "string") continue;
-    const conditions = [body.assertions, body.properties, body.inputRanges, body.assumptions].flat();
+    const conditions = [body.assertions, body.guarantees, body.properties, body.inputRanges, body.assumptions].flat();
     if (
       body.equations.some(({ kind }) => kind === "pre" || kind === "first") ||
       calleesOf(node).some((callee) => remembering.has(callee))
@@ -94,8 +115,14 @@ function callingsOf(mains: readonly Node[], calleesFirst: readonly Node[]): Map<
   }
   const identifiers = new Identifiers();
   const externals = new Map<string, string>();
-  const nameOf = ({ name, body }: Node): string =>
-    typeof body === "string" ? cached(externals, name, () => identifiers.take(name)) : identifiers.take(name);
+  const nameOf = ({ name, body, inputs, outputs }: Node): string =>
+    typeof body === "string"
+      ? cached(
+          externals,
+          `${name} ${[...inputs, ...outputs].flatMap(({ type }) => scalarsOf(type, "")).map(({ name: path, type }) => `${path}:${formatType(type)}${formatRange(rangeOf(type) ?? {})}`)}`,
+          () => identifiers.take(name),
+        )
+      : identifiers.take(name);
   return new Map(
     [...new Set([...mains, ...calleesFirst])].map((node) => [
       node,

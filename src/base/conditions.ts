@@ -1,0 +1,40 @@
+import type { Span } from "./source";
+
+/** Where a condition comes from. The later ones are implied by a declaration or asked for by an option. */
+export type ConditionSource =
+  | ("property" | "assertion" | "assumption" | "guarantee" | "ensure")
+  | ("type" | "selector" | "decreases" | "exhaustiveness" | "mode" | "premise" | "automaton" | "run-time");
+
+/** What a report can say of a condition besides its name. */
+export interface About {
+  readonly source: ConditionSource;
+  /** The statement, from its first word. */
+  readonly statement: Span;
+  /** The label that the model gives it, if any. */
+  readonly label?: string;
+  /** Marked `weakly`, as one that a core or a cut set may leave out. */
+  readonly weak?: true;
+  /** Set for one that a contract or a signature states, which is all that an abstracted node keeps. */
+  readonly contractual?: true;
+  /** The contract imports that lead to it, outermost first, and then its mode if it has one. */
+  readonly within?: readonly { readonly name: string; readonly span: Span }[];
+}
+
+export function isGenerated({ source }: About): boolean {
+  return !/^(property|assertion|assumption|guarantee|ensure)$/.test(source);
+}
+
+/** What a node's header and annotations say of how it is to be analysed. */
+export interface Marks {
+  /** An `opaque` node is never refined, and a `transparent` one never abstracted. */
+  readonly opacity?: "opaque" | "transparent";
+  /** Set for a node that is known only by its contract. */
+  readonly imported?: true;
+  /** Set for a function or a lemma that may call itself. */
+  readonly recursive?: true;
+  /** Set for the node that states what the types of global constants say, which every main node calls. */
+  readonly ofConstants?: true;
+  /** The variables after `--%IVC`, and the inputs after `--%REALIZABLE`. */
+  readonly support?: readonly string[];
+  readonly environment?: readonly string[];
+}

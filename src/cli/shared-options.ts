@@ -1,0 +1,30 @@
+import { type Command, InvalidArgumentError } from "commander";
+import type { Console } from "./console";
+
+/** What a command needs in order to join the command line. */
+export interface Shell {
+  /** A new command that has `--main` and `--dialect`. */
+  command(usage: string, description: string): Command;
+  readonly console: Console;
+  finish(code: number): void;
+}
+
+export function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number, at least ${least}.`);
+  };
+}
+
+export function seconds(text: string): number {
+  if (Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Expected a positive number of seconds.");
+}
+
+export function commaList(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(",").map((item) => item.trim())];
+}
+
+export function repeatable(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
