@@ -7,8 +7,10 @@ import { DIALECT_NAMES } from "../base/dialect";
 import { runCheck } from "./check";
 import { runCompile } from "./compile";
 import type { Console } from "./console";
+import { addCoreCommands } from "./cores";
 import { runGraph } from "./graph";
 import { runLint } from "./lint";
+import { addRealizeCommand } from "./realize";
 import { commaList, repeatable, seconds, wholeNumber } from "./shared-options";
 import { runSimulate } from "./simulate";
 
@@ -51,6 +53,9 @@ export function commandLine(console: Console, finish: (code: number) => void): C
     .option("--traces <folder>", "write each counterexample there as CSV")
     .option("--json", "print one JSON object a line")
     .action(async (files, flags) => finish(await runCheck(files, flags, console)));
+
+  addCoreCommands({ command, console, finish });
+  addRealizeCommand({ command, console, finish });
 
   command("lint <file...>", "run the static analyses alone")
     .option("--strict", "make warnings errors")

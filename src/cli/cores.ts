@@ -1,0 +1,3 @@
+import type { Shell } from "./shared-options";
+
+export function addCoreCommands(_shell: Shell): void {}

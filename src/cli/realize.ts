@@ -1,0 +1,3 @@
+import type { Shell } from "./shared-options";
+
+export function addRealizeCommand(_shell: Shell): void {}
