@@ -4,6 +4,7 @@ import type { Span } from "../base/source";
 import type { Type } from "../base/types";
 import type { Value } from "../base/values";
 import type { Automaton } from "./kernel";
+import type { Piece } from "./pieces";
 
 /** A kernel node with every call inlined, clocks and resets made Boolean streams, and the equations in order. */
 export interface FlatNode {
@@ -42,6 +43,8 @@ export interface Stream {
   definition: Definition;
   /** The bound variables that it depends on. It has a value for each combination of theirs. */
   parameters?: readonly Stream[];
+  /** In a node inlined with `removes`: the equation or the call that gives it its value. */
+  piece?: Piece;
 }
 
 export type Definition =
@@ -99,6 +102,8 @@ export interface FlatCondition {
   readonly calls: readonly { readonly name: string; readonly span: Span }[];
   /** Set for an assertion that only restates a recursive function, and so holds in every true run. */
   readonly unfolds?: true;
+  /** In a node inlined with `removes`: the pieces that an assertion goes with, which are itself and the calls around it. */
+  readonly pieces?: readonly Piece[];
   readonly query?: true;
 }
 

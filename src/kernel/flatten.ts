@@ -6,7 +6,16 @@ import { UniqueNames } from "../base/wording";
 import { spend } from "../base/work";
 import { contractOf, externalOf, hasContract } from "./contracts";
 import { findParameters } from "./families";
-import type { Choice, Definition, FlatAutomaton, FlatCondition, FlatExpression, FlatNode, Stream } from "./flat";
+import {
+  type Choice,
+  type Definition,
+  type FlatAutomaton,
+  type FlatCondition,
+  type FlatExpression,
+  type FlatNode,
+  needs,
+  type Stream,
+} from "./flat";
 import { apply, FALSE, flatExpression, read, type Site, selects, TRUE } from "./flat-expressions";
 import { type Inlining, oversize, recursionsOf, refuseOversize } from "./inlining";
 import {
@@ -19,8 +28,10 @@ import {
   type Equation,
   type Node,
   readsOf,
+  targetsOf,
   type Variable,
 } from "./kernel";
+import { freeType, type Piece, pieceOfCondition, pieceOfEquation, type Removal } from "./pieces";
 import { schedule, UnseenCycle } from "./schedule";
 
 /** One call of a node, or the main node. */
@@ -34,6 +45,8 @@ interface Instance extends Site {
   readonly calls: FlatCondition["calls"];
   /** The recursive functions whose calls it is inside, itself included. */
   readonly unfolding: readonly Node[];
+  /** The calls around it that could be removed. */
+  readonly within: readonly Piece[];
 }
 
 function tickKey(parent: Stream | undefined, selector: Stream, value: boolean | number): string {
@@ -41,7 +54,7 @@ function tickKey(parent: Stream | undefined, selector: Stream, value: boolean | 
 }
 
 /** Inlines every call of `main`. */
-export function flatten(main: Node, inlining: Inlining): FlatNode {
+export function flatten(main: Node, inlining: Inlining & Removal): FlatNode {
   refuseOversize(main, inlining);
   const inlined = (functional: boolean): FlatNode =>
     schedule(new Flattener(main, inlining, functional).run(), inlining.allowsCycles === true);
@@ -82,13 +95,20 @@ class Flattener {
   /** Unless `functional`, an abstracted function may give different results for the same arguments. */
   constructor(
     private readonly main: Node,
-    private readonly inlining: Inlining,
+    private readonly inlining: Inlining & Removal,
     private readonly functional: boolean,
   ) {}
 
   run(): FlatNode {
     const { main } = this;
-    const root = this.instantiate(main, { path: "", tick: undefined, reset: undefined, calls: [], unfolding: [] });
+    const root = this.instantiate(main, {
+      path: "",
+      tick: undefined,
+      reset: undefined,
+      calls: [],
+      unfolding: [],
+      within: [],
+    });
     for (const instance of this.instances) this.expand(instance, instance.node.body as Body);
     if (this.streams.some(({ definition }) => definition.kind === "bound")) this.closeConditions();
     const streamsOf = (variables: readonly Variable[]): Stream[] => variables.map((v) => required(root.streams, v));
@@ -206,8 +226,9 @@ class Flattener {
       this.call(instance, call, counts.get(name) === 1 ? name : `${name}#${seen.get(name)}`);
     }
     for (const equation of body.equations) {
-      if (equation.kind !== "call")
-        required(instance.streams, equation.target).definition = this.definition(instance, equation);
+      if (equation.kind === "call") continue;
+      required(instance.streams, equation.target).definition = this.definition(instance, equation);
+      if (equation.kind === "define") this.loosen(instance, equation);
     }
     const before = this.automata.length;
     for (const automaton of body.automata) this.automata.push(this.automaton(instance, automaton, before));
@@ -220,8 +241,12 @@ class Flattener {
     for (const assertion of node.marks.recursive && unfolding.length > 0
       ? [...given.filter((one) => !isGuarantee(one)), ...(trusted ? body.guarantees : [])]
       : given) {
+      const own = this.isRemovable(instance) ? pieceOfCondition(node, assertion) : undefined;
+      const pieces = own ? [...instance.within, own] : instance.within;
+      if (pieces.some((piece) => this.inlining.removes?.(piece))) continue;
       this.assertions.push({
         ...this.condition(instance, assertion),
+        ...(pieces.length > 0 && { pieces }),
         ...(node.marks.recursive && isGuarantee(assertion) && unfolds),
       });
     }
@@ -241,6 +266,34 @@ class Flattener {
     for (const property of owed) {
       const condition = this.condition(instance, property);
       this.properties.push({ ...condition, name: this.propertyNames.take(condition.name) });
+    }
+  }
+
+  /** A recursive function has to stay the one that was proved to terminate and to meet its guarantees. */
+  private isRemovable({ unfolding }: Instance): boolean {
+    return this.inlining.removes !== undefined && unfolding.length === 0 && !this.main.marks.recursive;
+  }
+
+  private pieceOf(instance: Instance, equation: Equation): Piece | undefined {
+    return this.isRemovable(instance) ? pieceOfEquation(instance.node, equation) : undefined;
+  }
+
+  /** Notes the piece that an equation's streams come from, and leaves them free if it is removed. */
+  private loosen(instance: Instance, equation: Equation): void {
+    const piece = this.pieceOf(instance, equation);
+    if (!piece) return;
+    for (const [i, target] of targetsOf(equation).entries()) {
+      const stream = required(instance.streams, target);
+      stream.piece = piece;
+      if (!this.inlining.removes?.(piece)) continue;
+      // Under a binder it has to be free for each value of the bound variables that it used to depend on.
+      this.alongside.set(stream, [...(this.alongside.get(stream) ?? []), ...needs(stream)]);
+      const type =
+        equation.kind === "call"
+          ? freeType(equation.callee, equation.callee.outputs[i])
+          : freeType(instance.node, target);
+      const choice = instance.choice(piece.name, type, piece.span, { external: true });
+      stream.definition = { kind: "define", value: { kind: "choice", choice, operands: [] } };
     }
   }
 
@@ -300,6 +353,7 @@ class Flattener {
           args.flatMap(readsOf).map((variable) => required(caller.streams, variable)),
         );
     }
+    this.loosen(caller, call);
   }
 
   private standIn(callee: Node): Node {
@@ -309,12 +363,14 @@ class Flattener {
 
   private inline(
     caller: Instance,
-    { clock, resets, span }: Call,
+    call: Call,
     name: string,
     operands: readonly FlatExpression[],
     callee: Node,
     unfolding: readonly Node[],
   ): FlatExpression[] {
+    const { clock, resets, span } = call;
+    const piece = this.pieceOf(caller, call);
     const calls = [...caller.calls, { name: callee.name, span }];
     const { streams } = this.instantiate(callee, {
       path: `${caller.path}${name}.`,
@@ -322,6 +378,7 @@ class Flattener {
       reset: this.reset(caller, resets),
       calls,
       unfolding,
+      within: piece ? [...caller.within, piece] : caller.within,
     });
     for (const [i, input] of callee.inputs.entries())
       required(streams, input).definition = { kind: "define", value: operands[i] };

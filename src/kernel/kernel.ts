@@ -56,12 +56,18 @@ export interface Merge {
   readonly type: Type;
 }
 
+/** Where the model itself states an equation or a call, and the name of the variable or of the callee. */
+export interface Written {
+  readonly name: string;
+  readonly span: Span;
+}
+
 /**
  * A memory is reinitialised before it is read whenever one of its `resets`, which may be on any clock, is present
  * and true. It is written only when its own clock ticks, so a reset while it sleeps is remembered.
  */
 export type Equation =
-  | { readonly kind: "define"; readonly target: Variable; readonly value: Expression }
+  | { readonly kind: "define"; readonly target: Variable; readonly value: Expression; readonly written?: Written }
   /** The previous value of `source`; at first nil, which is any value of the target's type. */
   | { readonly kind: "pre"; readonly target: Variable; readonly source: Variable; readonly resets: readonly Variable[] }
   /** True at the first tick, then false. */
@@ -87,6 +93,7 @@ export interface Call {
   readonly clock: Clock;
   readonly resets: readonly Variable[];
   readonly span: Span;
+  readonly written?: Written;
 }
 
 /** An assertion or a property: `variable` is true whenever it is present. */

@@ -14,6 +14,7 @@ import {
   type Sampler,
   typeOf,
   type Variable,
+  type Written,
 } from "../kernel/kernel";
 import { operandTypes, standsForReals } from "./literals";
 
@@ -65,8 +66,8 @@ export class Builder {
     return variable;
   }
 
-  define(target: Variable, value: Expression): Variable {
-    this.equations.push({ kind: "define", target, value: this.as(target.type, value, target) });
+  define(target: Variable, value: Expression, written?: Written): Variable {
+    this.equations.push({ kind: "define", target, value: this.as(target.type, value, target), written });
     return target;
   }
 

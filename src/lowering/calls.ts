@@ -1,12 +1,13 @@
 import type * as checked from "../analysis/checked";
 import type { Dialect } from "../base/dialect";
 import { BOOL, type Type, withoutRanges } from "../base/types";
-import type { Clock, Expression, Node, Sampler, Variable } from "../kernel/kernel";
+import type { Clock, Expression, Node, Sampler, Variable, Written } from "../kernel/kernel";
 import { type Builder, read, type Site } from "./builder";
 
 /** A call whose operands are already in the kernel. */
 export interface CallParts {
   readonly source: checked.Call;
+  readonly written: Written | undefined;
   readonly args: readonly Expression[];
   readonly restart: Expression | undefined;
   readonly restartSite: Site;
@@ -45,7 +46,7 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
       const targets = callee.outputs.map(({ type }, i) =>
         builder.fresh(type, { clock: sampledBy ? clock : parts.resultClocks[i], span }),
       );
-      builder.equations.push({ kind: "call", targets, callee, args, clock, resets, span });
+      builder.equations.push({ kind: "call", targets, callee, args, clock, resets, span, written: parts.written });
       for (const target of targets) builder.results.add(target);
       return targets;
     };

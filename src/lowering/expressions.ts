@@ -8,6 +8,7 @@ import { type Builder, constant, read, type Site } from "./builder";
 import { lowerCall } from "./calls";
 import { checkedOperation, oblige } from "./obligations";
 import type { Region, Unit } from "./region";
+import { writtenCall } from "./written";
 
 /** Names every delay and call, and spells `->`, `fby` and `current` in the kernel. Gives an expression for each stream. */
 export function lowerExpression(region: Region, root: checked.Expression): Expression[] {
@@ -139,6 +140,7 @@ function call(
   const sampler = clocks.activations.get(source);
   const parts = {
     source,
+    written: writtenCall(region.unit.source, source),
     args: args.map((arg, i) => builder.as(source.callee.inputs[i].type, arg, siteOf(region, source.operands[0], i))),
     restart,
     restartSite: restart && siteOf(region, source.operands[1]),

@@ -22,7 +22,7 @@ export function lowerNode(node: checked.Node, form: Form, context: Context, cons
   const guard: Variable | undefined =
     form === "guarded" ? { name: "~guard", type: BOOL, role: "internal", span, clock: [] } : undefined;
   const builder = new Builder(context.dialect, guard);
-  const unit = new Unit(builder, context, lowerBlock);
+  const unit = new Unit(node, builder, context, lowerBlock);
   const region = new Region(unit);
   const parameters = unit.declare(region, [...node.inputs, ...node.outputs]);
   const [all, outputs] = [parameters.slice(0, node.inputs.length), parameters.slice(node.inputs.length)];

@@ -60,6 +60,7 @@ export class Unit {
 
   /** `block` lowers the statements of a block. It is passed in, since they in turn need all of this. */
   constructor(
+    readonly source: checked.Node,
     readonly builder: Builder,
     readonly context: Context,
     readonly block: (region: Region, block: checked.Block) => void,

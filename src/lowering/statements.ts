@@ -9,6 +9,7 @@ import { query, rangeChecks, whileRunning } from "./conditions";
 import { lowerExpression, lowerToVariable, siteOf } from "./expressions";
 import type { Region, Unit } from "./region";
 import { gatherSignal } from "./signals";
+import { writtenEquation } from "./written";
 
 export function lowerBlock(region: Region, { locals, statements }: checked.Block): void {
   const { unit } = region;
@@ -41,7 +42,11 @@ function lowerStatement(region: Region, statement: checked.Statement): void {
       lowerExpression(region, statement.value).forEach((value, i) => {
         const target = statement.targets[i];
         if (unit.context.dialect.staticRanges) unit.inferred.set(target, statement.value.types[i]);
-        builder.define(unit.variable(target), target.global ? globalClock(unit, target, value) : value);
+        builder.define(
+          unit.variable(target),
+          target.global ? globalClock(unit, target, value) : value,
+          writtenEquation(unit.source, statement, target),
+        );
       });
       return;
     case "emit": {
