@@ -1,0 +1,168 @@
+import { isGenerated } from "../../base/conditions";
+import { reachable } from "../../base/graph";
+import { placeOf, type Span, spanText } from "../../base/source";
+import { withoutRanges } from "../../base/types";
+import { contractOf } from "../../kernel/contracts";
+import { choicesOf, type FlatCondition, type FlatNode, reads, type Stream } from "../../kernel/flat";
+import { type Body, type Condition, type Node, targetsOf } from "../../kernel/kernel";
+import type { SubjectKind } from "./events";
+import { predicatesOf } from "./predicates";
+
+/** Whether the guarantees can be kept, by choosing the controlled values, for as long as the assumptions are. */
+export interface Question {
+  /** Its assertions are the assumptions, and its properties the guarantees. */
+  readonly node: FlatNode;
+  /** Streams without an equation. The others of that kind are the opponent's. */
+  readonly controlled: readonly Stream[];
+  /** The function that stands for a free constant, if that is what is chosen. */
+  readonly constant?: string;
+  /** What the opponent chooses only after the controlled values of the step, and what is known of that. */
+  readonly reply?: { readonly streams: readonly Stream[]; readonly types: readonly FlatCondition[] };
+}
+
+export interface Subject {
+  readonly kind: SubjectKind;
+  readonly name: string;
+  /** The declaration that it is part of. */
+  readonly owner: string;
+  readonly span: Span;
+  /** Whether it states nothing that has to be kept. */
+  readonly trivial: boolean;
+  question(): Question;
+}
+
+/** Must give streams that nothing else uses. */
+export type Inline = (node: Node) => FlatNode;
+
+export function subjectsOf(node: Node, origin: string, inline: Inline): Subject[] {
+  if (typeof node.body === "string") return [];
+  if (origin === "constants") return constantsOf(node, inline);
+  const { name, span } = node;
+  const sides = node.marks.environment ? annotatedSides(node, inline) : contractSides(node, inline);
+  const subject = (kind: SubjectKind, trivial: boolean, question: () => Question): Subject => ({
+    kind,
+    name,
+    owner: name,
+    span,
+    trivial,
+    question,
+  });
+  const choices = predicatesOf(node).map(({ isolated, span: place }): Subject => {
+    const { line, column } = placeOf(place);
+    const question = (): Question => withOutputsControlled(isolated(), inline);
+    return { ...subject("choice", false, question), name: `${name}@${line}:${column}`, span: place };
+  });
+  if (origin === "type") return [subject("type", false, sides.component), ...choices];
+  return [
+    subject("environment", sides.assumed.length === 0, () => environmentOf(sides.component(), sides.assumed)),
+    subject("contract", !sides.promises, sides.component),
+    ...choices,
+  ];
+}
+
+interface Sides {
+  /** The assumptions that are for the environment to keep. */
+  readonly assumed: readonly Condition[];
+  readonly promises: boolean;
+  component(): Question;
+}
+
+/** JKind's notation: the inputs that `--%REALIZABLE` does not list are the component's. */
+function annotatedSides(node: Node, inline: Inline): Sides {
+  const { assertions, assumptions } = node.body as Body;
+  const listed = new Set(node.marks.environment);
+  return {
+    assumed: [...assertions.filter(({ about }) => about.source === "assertion"), ...assumptions],
+    promises: true,
+    component: () => {
+      const flat = inline(node);
+      const controlled = flat.inputs.filter(({ name }) => !listed.has(name));
+      const inputs = flat.inputs.filter(({ name }) => listed.has(name));
+      const properties = flat.properties.filter(({ about, query }) => !query && !isGenerated(about));
+      return { node: { ...flat, inputs, outputs: [...controlled, ...flat.outputs], properties }, controlled };
+    },
+  };
+}
+
+function contractSides(node: Node, inline: Inline): Sides {
+  const isOfSignature = ({ about }: Condition): boolean => about.source === "type" && about.contractual === true;
+  // An imported node would keep the equations that give its outputs their ranges.
+  const contract = contractOf({ ...node, marks: { ...node.marks, imported: undefined } }, isOfSignature);
+  const body = contract.body as Body;
+  const properties = [...body.guarantees, ...body.properties];
+  const outputs = new Set(node.outputs);
+  const equations = body.equations.filter(
+    (equation) => !targetsOf(equation).some((target) => outputs.has(target)) && !isEmptyStandIn(equation, node),
+  );
+  return {
+    assumed: body.assumptions,
+    promises: properties.length > 0,
+    component: () =>
+      withOutputsControlled({ ...contract, body: { ...body, equations, properties, guarantees: [] } }, inline),
+  };
+}
+
+function isEmptyStandIn(equation: Body["equations"][number], { name }: Node): boolean {
+  return equation.kind === "call" && equation.targets.length === 0 && equation.callee.name === name;
+}
+
+/** For a node whose outputs have no equations, and whose own properties are the guarantees. */
+function withOutputsControlled(node: Node, inline: Inline): Question {
+  const flat = inline({ ...node, marks: {}, inputs: [...node.inputs, ...node.outputs], outputs: [] });
+  const [inputs, outputs] = [flat.inputs.slice(0, node.inputs.length), flat.inputs.slice(node.inputs.length)];
+  // A range is a guarantee like any other, so that it can be part of a conflict.
+  for (const output of outputs) Object.assign(output, { type: withoutRanges(output.type) });
+  const properties = flat.properties.filter(({ calls }) => calls.length === 0);
+  return { node: { ...flat, inputs, outputs, properties }, controlled: outputs };
+}
+
+/** The roles exchanged: the inputs must keep the assumptions, whatever values of their types the outputs take. */
+function environmentOf({ node, controlled }: Question, assumed: readonly Condition[]): Question {
+  const abouts = new Set(assumed.map(({ about }) => about));
+  const isOwn = ({ about, calls }: FlatCondition): boolean => calls.length === 0 && abouts.has(about);
+  const properties = node.assertions.filter(isOwn);
+  const read = coneOfConditions(properties);
+  const types = controlled.some((stream) => read.has(stream))
+    ? node.properties.filter(({ about }) => about.source === "type")
+    : [];
+  const assertions = [...node.assertions.filter((assertion) => !isOwn(assertion)), ...types];
+  return { node: { ...node, assertions, properties }, controlled: node.inputs, reply: { streams: controlled, types } };
+}
+
+function coneOfConditions(conditions: readonly FlatCondition[]): Set<Stream> {
+  return reachable(
+    conditions.map(({ stream }) => stream),
+    reads,
+  );
+}
+
+/** Each free constant must have a value, whatever those of their types the constants that its type reads have. */
+function constantsOf(node: Node, inline: Inline): Subject[] {
+  return (node.body as Body).assertions.map(({ about }): Subject => {
+    const name = spanText(about.statement);
+    const question = (): Question => {
+      const flat = inline(node);
+      const facts = flat.assertions.filter(({ calls }) => calls.length === 0);
+      const own = facts.filter((fact) => fact.about === about);
+      const needed = reachable(own, (fact) => {
+        const read = functionsRead(fact);
+        return facts.filter((other) => read.some((constant) => isNamed(constant, other)));
+      });
+      const ofCallees = flat.assertions.filter(({ calls }) => calls.length > 0 && calls[0].name !== node.name);
+      const assertions = [...ofCallees, ...[...needed].filter((fact) => !own.includes(fact))];
+      const constant = functionsRead(own[0]).find((read) => isNamed(read, own[0]));
+      return { node: { ...flat, assertions, properties: own }, controlled: [], constant };
+    };
+    return { kind: "constant", name, owner: name, span: about.statement, trivial: false, question };
+  });
+}
+
+function functionsRead(condition: FlatCondition): string[] {
+  return [...coneOfConditions([condition])].flatMap(choicesOf).flatMap((choice) => choice.function ?? []);
+}
+
+/** Whether a function is the free constant whose type a fact states. */
+function isNamed(constant: string, { about }: FlatCondition): boolean {
+  const name = spanText(about.statement);
+  return constant === `const ${name}` || (constant.startsWith("const ") && constant.endsWith(`::${name}`));
+}
