@@ -30,11 +30,19 @@ const common: BuildOptions = {
   logLevel: "warning",
 };
 
+const COMMANDS = ["cli", "kind2", "jkind", "jrealizability"];
+
+/** Runs one of the bundle's commands, which adds the bytecode of what it used to that of the runs before. */
+function warmUp(entry: string, ...args: string[]): void {
+  const { status } = spawnSync(process.execPath, ["dist/save-bytecode.js", entry, ...args]);
+  if (status !== 0 && status !== 40) throw new Error(`${entry} failed on the examples with exit code ${status}`);
+}
+
 async function main(): Promise<void> {
   rmSync("dist/bundle.cache", { force: true });
   const entryPoints = {
     index: "src/index.ts",
-    cli: "src/launch/cli.ts",
+    ...Object.fromEntries(COMMANDS.map((name) => [name, `src/launch/${name}.ts`])),
     "search-worker": "src/launch/search-worker.ts",
     "z3-worker": "src/solver/z3-worker.ts",
   };
@@ -49,16 +57,19 @@ async function main(): Promise<void> {
     minifySyntax: true,
   });
   copyFileSync("node_modules/commander/LICENSE", "dist/LICENSE.commander");
-  chmodSync("dist/cli.js", 0o755);
+  for (const name of COMMANDS) chmodSync(`dist/${name}.js`, 0o755);
 
   await build({ ...common, entryPoints: { "save-bytecode": "scripts/save-bytecode.ts" } });
   const examples = readdirSync("examples")
     .filter((name) => name.endsWith(".lus"))
     .map((name) => `examples/${name}`);
-  const warmUp = ["dist/save-bytecode.js", "check", "--json", "--jobs", "1", "--timeout", "20", ...examples];
-  const { status } = spawnSync(process.execPath, warmUp);
-  rmSync("dist/save-bytecode.js");
-  if (status !== 0 && status !== 40) throw new Error(`the new build failed on the examples with exit code ${status}`);
+  try {
+    warmUp("runCommandLine", "check", "--json", "--jobs", "1", "--timeout", "20", ...examples);
+    warmUp("runKind2", "-xml", "--timeout", "20", "examples/crossing.lus");
+    warmUp("runJKind", "-xml_to_stdout", "-timeout", "20", "examples/crossing.lus");
+  } finally {
+    rmSync("dist/save-bytecode.js");
+  }
 }
 
 void main();

@@ -22,11 +22,13 @@ const LAYERS: Record<string, readonly string[]> = {
   report: ["trace", "type verify", "type analysis", "type api"],
   api: ["syntax", "analysis", "lowering", "kernel", "trace", "logic", "engines", "verify", "codegen"],
   cli: ["api", "report", "trace", "type verify"],
-  launch: ["cli", "verify"],
+  compatible: ["api", "cli", "report", "trace", "kernel", "engines", "verify"],
+  launch: ["cli", "compatible", "verify"],
   "index.ts": ["api", "type trace", "type verify"],
 };
 
-const MAY_TOUCH_THE_SYSTEM = /^(cli\/|launch\/|api\/files\.ts|solver\/smtlib-process\.ts)/;
+const MAY_TOUCH_THE_SYSTEM =
+  /^(cli\/|launch\/|compatible\/(shell|jkind\/session|kind2\/(command|output))\.ts|api\/files\.ts|solver\/smtlib-process\.ts)/;
 
 const files = readdirSync("src", { recursive: true, encoding: "utf8" })
   .map((path) => path.replaceAll("\\", "/"))
