@@ -2,9 +2,10 @@ import { availableParallelism } from "node:os";
 import { strategyOf } from "../api/check";
 import { contentsOf, type Model } from "../api/load";
 import { GENERATORS } from "../engines/names";
+import type { FlatCondition, FlatNode } from "../kernel/flat";
 import type { Node } from "../kernel/kernel";
 import type { CheckEvent, PropertyEvent } from "../verify/events";
-import { type Approach, HierarchyCheck, levelsOf } from "../verify/hierarchy";
+import { type Approach, HierarchyCheck, levelsOf, type Program } from "../verify/hierarchy";
 import { propertyEvent, subjectOf } from "../verify/verdicts";
 
 export interface Search extends Approach {
@@ -12,7 +13,6 @@ export interface Search extends Approach {
   readonly deadline: number;
   /** If given, the search ends once what is open holds for so many steps. */
   readonly steps?: number;
-  readonly invariants?: boolean;
   readonly signal: AbortSignal;
 }
 
@@ -26,17 +26,31 @@ export function analysedNodes(model: Model, modular: boolean): Node[] {
   return levelsOf(contentsOf(model).program, { modular }).flat(2);
 }
 
+const wholes = new WeakMap<FlatCondition, FlatNode>();
+
+/** What a verdict is about. Its node is all of the main one, of which the engines may have seen only a part. */
+export function wholeSubjectOf(event: PropertyEvent): { readonly node: FlatNode; readonly condition: FlatCondition } {
+  const { node, condition } = subjectOf(event);
+  return { node: wholes.get(condition) ?? node, condition };
+}
+
 /** Checks the properties that a caller of Kind 2 or JKind has asked for. */
 export async function* search(model: Model, options: Search): AsyncGenerator<CheckEvent, void, void> {
-  const { deadline, steps, invariants = false } = options;
+  const { deadline, steps } = options;
   const stop = new AbortController();
   if (options.signal.aborted) stop.abort();
   options.signal.addEventListener("abort", () => stop.abort());
-  const events = new HierarchyCheck(contentsOf(model).program, options, {
+  const { program } = contentsOf(model);
+  const inlined: Program["inlined"] = (main, inlining) => {
+    const node = program.inlined(main, inlining);
+    for (const property of node.properties) wholes.set(property, node);
+    return node;
+  };
+  const events = new HierarchyCheck({ ...program, inlined }, options, {
     // Of these engines only the first finds counterexamples, and it finds the shortest.
     strategy: strategyOf(steps === undefined ? {} : { engines: ["bmc", "induction", ...GENERATORS] }),
     threads: availableParallelism,
-    listInvariants: invariants,
+    listInvariants: false,
     certify: false,
     keep: undefined,
     start: 0,

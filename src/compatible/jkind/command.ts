@@ -1,10 +1,9 @@
 import { contentsOf, type Model } from "../../api/load";
 import type { PropertyEvent } from "../../verify/events";
-import { subjectOf } from "../../verify/verdicts";
 import { formatColumns } from "../columns";
 import { type Flags, honoured, refused, tuning } from "../flags";
 import { counterexampleRun } from "../run";
-import { search, secondsUntil } from "../search";
+import { search, secondsUntil, wholeSubjectOf } from "../search";
 import { VERSION } from "../shell";
 import { element } from "../xml";
 import { coresOf } from "./cores";
@@ -22,8 +21,9 @@ function resultOf(event: PropertyEvent, names: Names): Result {
   if (event.verdict === "unknown") return { ...common, answer: "unknown", steps: event.holdsFor };
   const source = SOURCES[event.engine] ?? event.engine;
   if (!("trace" in event)) return { ...common, answer: "valid", source, steps: event.k };
-  const { node, condition } = subjectOf(event);
-  const counterexample = counterexampleOf(names.prefixes, counterexampleRun(node, condition, event.trace));
+  const { node, condition } = wholeSubjectOf(event);
+  const { prefixes } = node === names.flat ? names : new Names(names.root.node, node);
+  const counterexample = counterexampleOf(prefixes, counterexampleRun(node, condition, event.trace));
   return { ...common, answer: "falsifiable", source, steps: event.length, counterexample };
 }
 

@@ -42,7 +42,10 @@ export class Names {
   readonly prefixes = new Map<Instance, string>();
   private readonly properties = new Map<string, string>();
 
-  constructor(main: Node, flat: FlatNode) {
+  constructor(
+    main: Node,
+    readonly flat: FlatNode,
+  ) {
     this.root = instancesOf(main, flat);
     this.prefixes.set(this.root, "");
     for (const [instance, prefix] of this.prefixes) {

@@ -26,10 +26,10 @@ function deadlockOf(
     .declarations.find((one) => one.name === name && origin.test(one.origin))
     ?.lowered();
   const elements = conflict.map(
-    ({ about }): ModelElement => ({
-      category: about.source === "ensure" ? "ensure" : subject === "environment" ? "assumption" : "guarantee",
-      name: ownName({ about }),
-      ...placeOf(about.statement),
+    (condition): ModelElement => ({
+      category: condition.about.source === "ensure" ? "ensure" : subject === "environment" ? "assumption" : "guarantee",
+      name: ownName(condition),
+      ...placeOf(condition.about.statement),
     }),
   );
   return {

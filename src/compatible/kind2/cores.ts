@@ -24,7 +24,7 @@ function modelElement(element: Element): ModelElement {
   const { kind, name, file, line, column } = element;
   const { about } = pieceOf(element);
   const category = kind === "call" ? "nodeCall" : about?.source === "ensure" ? "ensure" : kind;
-  return { category, name: about && kind !== "assertion" ? ownName({ about }) : name, line, column, file };
+  return { category, name: about && kind !== "assertion" ? ownName({ name, about }) : name, line, column, file };
 }
 
 /** Writes the sets that one search finds for the properties of one main node. */

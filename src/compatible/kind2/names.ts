@@ -13,13 +13,15 @@ export function located(word: string, span: Span): string {
   return `${word}[L${line}C${column}]`;
 }
 
-function statedName({ about: { label, statement }, query }: Pick<FlatCondition, "about" | "query">): string {
-  const isConditional = /\bprovided\b/.test(spanText(statement));
+type Stated = Pick<FlatCondition, "name" | "about" | "query">;
+
+function statedName({ name, about: { label, statement }, query }: Stated): string {
+  const isConditional = /\bprovided\b/.test(name);
   return label ?? located(isConditional ? "ProvProp" : query ? "ReachProp" : "InvProp", statement);
 }
 
 /** The name of a condition within its node. */
-export function ownName(condition: Pick<FlatCondition, "about" | "query">): string {
+export function ownName(condition: Stated): string {
   const { source, label, statement, within = [] } = condition.about;
   const imports = (source === "ensure" ? within.slice(0, -1) : within).map(
     ({ name, span }) => `${located(name, span)}.`,
@@ -31,7 +33,7 @@ export function ownName(condition: Pick<FlatCondition, "about" | "query">): stri
     case "premise":
       return `Guard of ${statedName(condition)}`;
     case "assumption":
-      return inContract(label ?? located("assume", statement));
+      return label ?? located("assume", statement);
     case "guarantee":
       return inContract(label ?? located("guarantee", statement));
     case "ensure":
@@ -87,11 +89,12 @@ export class Names {
   identityOf(node: FlatNode, condition: FlatCondition): Identity {
     const { about, span, calls } = condition;
     const source = this.sourceOf(condition);
+    const mode = source === "OneModeActive" && node.properties.find((one) => one.about.source === "mode");
     return {
       name: this.nameOf(node, condition),
       expr: SOURCES[about.source] && about.source !== "exhaustiveness" ? spanText(span) : condition.name,
       scope: source === "PropAnnot" || source === "Generated" ? undefined : (calls.at(-1) ?? node).name,
-      ...placeOf(about.source === "premise" ? span : about.statement),
+      ...placeOf(about.source === "premise" ? span : (mode || condition).about.statement),
       source,
     };
   }

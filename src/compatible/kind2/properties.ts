@@ -4,11 +4,10 @@ import { cached, required } from "../../base/maps";
 import type { FlatCondition } from "../../kernel/flat";
 import { calleesOf, type Node } from "../../kernel/kernel";
 import type { PropertyEvent } from "../../verify/events";
-import { subjectOf } from "../../verify/verdicts";
 import type { Flags } from "../flags";
 import { instancesOf } from "../instances";
 import { counterexampleRun } from "../run";
-import { analysedNodes, search } from "../search";
+import { analysedNodes, search, wholeSubjectOf } from "../search";
 import { boundOf } from "./flags";
 import { deadlineOf, type Job } from "./job";
 import { Names } from "./names";
@@ -45,7 +44,7 @@ export function analysisStart({ model }: Job, main: Node, abstracted: readonly s
 
 /** Kind 2 counts steps by the index of the last one. */
 function propertyOf(event: PropertyEvent, main: Node, names: Names): Property {
-  const { node, condition } = subjectOf(event);
+  const { node, condition } = wholeSubjectOf(event);
   const common = {
     objectType: "property",
     ...names.identityOf(node, condition),

@@ -74,18 +74,44 @@ function indivisible(type: Type): Omit<Leaf, "name"> {
   }
 }
 
+function streamsOf(
+  name: string,
+  type: Type,
+  role: string,
+  samples: readonly (readonly [number, Value])[],
+): TypedStream[] {
+  if (samples.length === 0) return [];
+  return leavesOf(type, name).map(({ read, ...leaf }) => ({
+    ...leaf,
+    class: role === "input" || role === "output" ? role : "local",
+    instantValues: samples.map(([instant, value]) => [instant, read(value)]),
+  }));
+}
+
+/** A constant without a value is a function of nothing. */
+function freeConstantsOf({ applications, length }: Run): TypedStream[] {
+  return applications.flatMap(({ choice, result }) => {
+    const name = /^const (.+)/.exec(choice.function as string)?.[1];
+    return name
+      ? streamsOf(
+          name,
+          choice.type,
+          "local",
+          Array.from({ length }, (_, instant) => [instant, result]),
+        )
+      : [];
+  });
+}
+
 /** A run as Kind 2's tree of nodes. A call that never runs is left out. */
 export function blocksOf(instance: Instance, run: Run): Block[] {
   const { node, call, children } = instance;
-  const streams = instance.streams.flatMap(({ variable: { name, type, role }, stream }): TypedStream[] => {
-    const samples = samplesOf(run, stream);
-    if (samples.length === 0) return [];
-    return leavesOf(type, name).map(({ read, ...leaf }) => ({
-      ...leaf,
-      class: role === "input" || role === "output" ? role : "local",
-      instantValues: samples.map(([instant, value]) => [instant, read(value)]),
-    }));
-  });
+  const streams = [
+    ...instance.streams.flatMap(({ variable: { name, type, role }, stream }) =>
+      streamsOf(name, type, role, samplesOf(run, stream)),
+    ),
+    ...(call ? [] : freeConstantsOf(run)),
+  ];
   const subnodes = children.flatMap((child) => blocksOf(child, run));
   if (call && streams.length === 0) return subnodes;
   return [
