@@ -58,6 +58,12 @@ test.each([
   expect(check("--jobs", "2", "test/models/reconfiguration_large.lus")).toMatchObject([{ valid: 2, falsified: 1 }]);
   expect(check("--jobs", "2", "--certify", "test/models/nonlinear.lus")).toMatchObject([{ valid: 1, falsified: 1 }]);
 
+  const compatible = (command, ...args) =>
+    spawnSync(join(project, "node_modules/.bin", command), args, { encoding: "utf8" });
+  expect(compatible("modus-kind2", "-json", "examples/crossing.lus").status).toBe(40);
+  expect(compatible("modus-jkind", "-xml_to_stdout", "examples/crossing.lus").stdout).toContain(">falsifiable<");
+  expect(compatible("modus-jrealizability", "-version").stdout).toMatch(/^modus \d/);
+
   writeFileSync(join(project, "program.mjs"), PROGRAM);
   writeFileSync(join(project, "program.mts"), PROGRAM);
   expect(run(project, process.execPath, "program.mjs")).toBe("3\n");
