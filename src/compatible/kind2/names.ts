@@ -13,6 +13,11 @@ export function located(word: string, span: Span): string {
   return `${word}[L${line}C${column}]`;
 }
 
+/** Without the arguments that tell the instances of a generic node apart. */
+export function declaredName({ name }: { readonly name: string }): string {
+  return name.replace(/@?<.*/, "");
+}
+
 type Stated = Pick<FlatCondition, "name" | "about" | "query">;
 
 function statedName({ name, about: { label, statement }, query }: Stated): string {
@@ -93,7 +98,7 @@ export class Names {
     return {
       name: this.nameOf(node, condition),
       expr: SOURCES[about.source] && about.source !== "exhaustiveness" ? spanText(span) : condition.name,
-      scope: source === "PropAnnot" || source === "Generated" ? undefined : (calls.at(-1) ?? node).name,
+      scope: source === "PropAnnot" || source === "Generated" ? undefined : declaredName(calls.at(-1) ?? node),
       ...placeOf(about.source === "premise" ? span : (mode || condition).about.statement),
       source,
     };
@@ -108,7 +113,7 @@ export class Names {
     if (!names.has(condition.name)) {
       const alike = new Map<string, FlatCondition[]>();
       for (const one of node.properties.filter(({ name }) => !names.has(name))) {
-        const path = one.calls.map((call) => located(call.name, call.span));
+        const path = one.calls.map((call) => located(declaredName(call), call.span));
         cached(alike, [...path, ownName(one)].join("."), () => []).push(one);
       }
       for (const [name, group] of alike)

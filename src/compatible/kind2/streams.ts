@@ -6,6 +6,7 @@ import { formatScalar } from "../../trace/columns";
 import { formatLiteral } from "../../trace/literals";
 import type { Instance } from "../instances";
 import { type Run, samplesOf } from "../run";
+import { declaredName } from "./names";
 import type { Block, StreamValue, TypedStream, TypeInfo } from "./objects";
 
 /** Kind 2 splits records and tuples into a stream for each field, and keeps arrays whole: `a.x` is an array of fields. */
@@ -117,7 +118,7 @@ export function blocksOf(instance: Instance, run: Run): Block[] {
   return [
     {
       blockType: node.stateless ? "function" : "node",
-      name: node.name,
+      name: declaredName(node),
       ...(call && placeOf(call.span)),
       streams,
       subnodes: subnodes.length > 0 ? subnodes : undefined,
