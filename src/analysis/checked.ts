@@ -16,7 +16,8 @@ export interface Variable {
   readonly type: Type;
   readonly role: "input" | "output" | "local" | "internal";
   readonly span: Span;
-  readonly constant?: boolean;
+  /** Set for an input that keeps its first value, unless a statement already says so. */
+  constant?: boolean;
   /** The clock annotation, if any. */
   clock?: Sampler | "base";
   /** The declared variable that this one is a version, a part, the default or the last value of. They have one clock. */

@@ -20,10 +20,11 @@ export type Operator =
  * `lookup` and `store` take a table and a key; `everywhere` makes a table of one value. `pack` and `unpack` go between a
  * recursive type and one level of it.
  */
-export type UnboundedOperator = "lookup" | "store" | "everywhere" | "pack" | "unpack";
+const UNBOUNDED_OPERATORS = ["lookup", "store", "everywhere", "pack", "unpack"] as const;
+export type UnboundedOperator = (typeof UNBOUNDED_OPERATORS)[number];
 
 export function isUnboundedOperator(operator: string): operator is UnboundedOperator {
-  return /^(lookup|store|everywhere|pack|unpack)$/.test(operator);
+  return (UNBOUNDED_OPERATORS as readonly string[]).includes(operator);
 }
 
 /**

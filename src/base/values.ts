@@ -100,6 +100,16 @@ export function someValue(type: Type): Value {
   });
 }
 
+/** A value with fixed parts wherever a sum's do not count, as keys and the fields of recursive values have them. */
+export function canonicalValue(value: Value, type: Type): Value {
+  if (isScalar(type) || value === null) return value;
+  const parts = value as readonly Value[];
+  const counted = type.kind === "record" && type.variants?.[parts[0] as number];
+  return partsOf(type).map((part, at) =>
+    at === 0 || !counted || counted.includes(at) ? canonicalValue(parts[at], part) : someValue(part),
+  );
+}
+
 /** The first constructor that needs no value of the type itself, or -1. */
 export function baseCase({ name, unfolded: { variants = [], parts } }: RecursiveType): number {
   const recurs = (at: number): boolean =>

@@ -55,7 +55,7 @@ function casesOf(
       return (
         part.kind === "constant" || (part.kind === "operation" && !part.unspecified && part.operands.every(isKnown))
       );
-    return (part.stream.parameters ?? []).every((parameter) => known.includes(parameter));
+    return !part.stream.tick && (part.stream.parameters ?? []).every((parameter) => known.includes(parameter));
   };
   const resolved = (part: FlatExpression): FlatExpression =>
     part.kind === "stream" && part.stream.parameters && part.stream.definition.kind === "define"

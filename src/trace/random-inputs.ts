@@ -1,22 +1,17 @@
 import { applyOperator } from "../base/operators";
 import type { Random } from "../base/random";
 import { add, divide, type Rational, subtract } from "../base/rational";
-import { inRange, isScalar, isUnbounded, partsOf, rangeOf, type ScalarType, type Type } from "../base/types";
+import { inRange, isUnbounded, mapScalars, rangeOf, type ScalarType, type Type } from "../base/types";
 import type { Scalar, Value } from "../base/values";
-import { type Entry, someValue, Table } from "../base/values";
+import { canonicalValue, type Entry, someValue, Table } from "../base/values";
 import type { Environment } from "../kernel/interpreter";
 
 const MOST_ENTRIES = 4;
 const DEEPEST = 3;
 
 function randomValue(random: Random, type: Type, depth: number): Value {
-  if (isScalar(type)) return randomScalar(random, type, depth);
-  const parts = partsOf(type).map((part) => randomValue(random, part, depth));
-  // Inside a table or a recursive value, the parts of a sum that do not count have to be the fixed ones.
-  const counted = depth > 0 && type.kind === "record" && type.variants?.[parts[0] as number];
-  return counted
-    ? parts.map((part, at) => (at === 0 || counted.includes(at) ? part : someValue(type.parts[at])))
-    : parts;
+  const value = mapScalars(type, "", (scalar) => randomScalar(random, scalar, depth));
+  return depth > 0 ? canonicalValue(value, type) : value;
 }
 
 function randomScalar(random: Random, type: ScalarType, depth: number): Scalar {

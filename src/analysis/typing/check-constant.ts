@@ -1,5 +1,6 @@
 import type { About } from "../../base/conditions";
 import type { Rational } from "../../base/rational";
+import { placeOf } from "../../base/source";
 import { INT, inRange, leavesOf, rangeOf, scalarsOf, type Type, withoutRanges } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
 import type { Expression } from "../checked";
@@ -10,7 +11,9 @@ import type { Scope } from "./scope";
 import { fits, join } from "./type-relations";
 
 export function declareConstant(scope: Scope, declaration: syntax.ConstantDeclaration, about?: Partial<About>): void {
-  const owner = scope.draft ? `${scope.draft.node.name}.` : scope.prefix;
+  const imports =
+    about?.within?.map(({ name, span }) => `${name}@${placeOf(span).line}:${placeOf(span).column}.`) ?? [];
+  const owner = scope.draft ? `${scope.draft.node.name}.${imports.join("")}` : scope.prefix;
   scope.values.declare(declaration.name, () => {
     const value = checkConstant({ ...scope, draft: undefined }, declaration, owner);
     const [type] = value?.types ?? [];

@@ -1,15 +1,17 @@
 import type { About } from "../../base/conditions";
 import { LIMITS } from "../../base/limits";
 import { required } from "../../base/maps";
-import { BOOL } from "../../base/types";
+import { BOOL, someType } from "../../base/types";
 import { counted, didYouMean } from "../../base/wording";
 import { nameExpression } from "../../syntax/build";
 import type * as syntax from "../../syntax/tree";
 import { type Expression, readVariable, type Variable } from "../checked";
+import { canonical } from "./canonical";
 import { closeBlock } from "./check-block";
 import { declareConstant } from "./check-constant";
+import { hoisted } from "./draft";
 import { claimType } from "./refinements";
-import { allChecked, checkAs, combined, expectTypes, logical } from "./rules";
+import { allChecked, checkAs, combined, constant, expectTypes, logical, temporal } from "./rules";
 import { type BlockScope, innerScope, type Scope, withValues } from "./scope";
 import { declareVariables } from "./variables";
 
@@ -37,6 +39,12 @@ export function checkContract(outer: BlockScope, items: readonly syntax.Contract
       { contractual: true },
     );
   }
+  for (const input of inputs.filter(
+    (one) => one.constant && !draft.node.marks?.recursive && someType(one.type, ({ kind }) => kind === "table"),
+  )) {
+    claimConstancy(scope, input);
+    input.constant = false;
+  }
   const place: Place = { within: [], importers: [], modes: [] };
   checkItems(scope, items, place);
   if (place.modes.length > 0) {
@@ -59,6 +67,24 @@ export function checkContract(outer: BlockScope, items: readonly syntax.Contract
       draft.statements[i] = { ...statement, about: { ...statement.about, contractual: true } };
   if (body.statements.length > 0)
     outer.draft.statements.push({ kind: "block", body, reset: undefined, defines: [], span });
+}
+
+/** The lowering would compare all that a table holds, also for the keys that it lacks. */
+function claimConstancy(scope: BlockScope, input: Variable): void {
+  const { name, span } = input;
+  const now = hoisted(scope, canonical(scope, readVariable(input, span)));
+  const condition = temporal(
+    "->",
+    [constant(true, BOOL, span), logical("=", [now, temporal("pre", [now], span)], span)],
+    span,
+  );
+  scope.draft.statements.push({
+    kind: "assume",
+    name: `${name} is constant`,
+    condition,
+    span,
+    about: { source: "type", statement: span, contractual: true },
+  });
 }
 
 /** Gives the modes that the items can name, by their paths. */

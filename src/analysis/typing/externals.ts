@@ -1,5 +1,5 @@
 import { placeOf, type Span, spanText } from "../../base/source";
-import { withoutRanges } from "../../base/types";
+import { formatType, withoutRanges } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
 import type { Expression, Variable } from "../checked";
 import { canonical } from "./canonical";
@@ -60,7 +60,9 @@ export function checkAny(outer: Scope, { type: written, functional, span }: synt
   if (!type || !allChecked(args)) return undefined;
   const { file, line, column } = placeOf(span);
   const place = span.source === draft.node.span.source ? "" : `${file}:`;
-  const name = functional ? `choose in ${draft.node.name} at ${place}${line}:${column}` : word;
+  const name = functional
+    ? `choose ${[...args.map(({ types }) => types[0]), type].map(formatType).join(" ")} in ${draft.node.name} at ${place}${line}:${column}`
+    : word;
   const [value] = draft.hoist(callExternal(scope, name, functional, args, [{ name: word, type }], span));
   claimType(scope, "assert", spanText(span), value, type);
   return value;

@@ -2,7 +2,7 @@ import { cached } from "../../base/maps";
 import type { Rational } from "../../base/rational";
 import type { Task } from "../../base/task";
 import { inRange, isScalar, leavesOf, mapScalars, partsOf, type ScalarType, type Type } from "../../base/types";
-import { Packed, type Scalar, someValue, Table, type Value } from "../../base/values";
+import { canonicalValue, Packed, type Scalar, someValue, Table, type Value } from "../../base/values";
 import { Interrupted } from "../../base/work";
 import type { Choice, Stream } from "../../kernel/flat";
 import type { Environment } from "../../kernel/interpreter";
@@ -104,7 +104,9 @@ export class Solution {
         );
       };
       return new Packed(
-        parts.map((part, at) => (at === 0 ? index : variants[index].includes(at) ? field(part, at) : null)),
+        parts.map((part, at) =>
+          at === 0 ? index : variants[index].includes(at) ? canonicalValue(field(part, at), part) : null,
+        ),
       );
     }
     if (declared) {
