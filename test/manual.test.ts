@@ -5,7 +5,7 @@ import { agreement } from "./support/agreement";
 import { expectTrace } from "./support/language";
 import { modus, outcomes, text, verdicts } from "./support/run";
 
-describe.each(["language", "state-machines"])("the examples of docs/%s.md", (page) => {
+describe.each(["language", "state-machines", "contracts"])("the examples of docs/%s.md", (page) => {
   const content = readFileSync(`docs/${page}.md`, "utf8");
   const examples = [...content.matchAll(/```lustre\n([^`]*)```\n\n((?:\|.*\n)*)/g)].map(([, source, table]) => [
     [...source.matchAll(/^node (\w+)/gm)].at(-1)[1],

@@ -11,7 +11,7 @@ export class SyntaxFault extends Error {}
 
 /** Words that start an expression unless something in scope has them as its name. */
 const PREFIX_WORDS = new Set(
-  `uint sint int8 int16 int32 int64 uint8 uint16 uint32 uint64 invariant
+  `uint sint int8 int16 int32 int64 uint8 uint16 uint32 uint64 invariant when
   merge current floor activate restart reachable forall exists any choose last match case with await active synchro
    reverse transpose lnot inlined map fold mapfold mapi foldi mapfoldi mapw foldw mapfoldw mapwi foldwi mapfoldwi red
    fill fillred boolred`.split(/\s+/),

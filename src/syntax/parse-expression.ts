@@ -145,7 +145,7 @@ class ExpressionParser {
       if (operator) {
         const precedence = operator === "negate" ? this.levels.minus : operator === "not" ? this.levels.not : PREFIX;
         this.push({ kind: "unary", operator, precedence, start, operands: [] });
-      } else if (start.text === "when" && cursor.dialect.name === "lus") {
+      } else if (cursor.atKeyword("when") && cursor.dialect.name === "lus") {
         this.push({ kind: "if", precedence: 0, start, operands: [] });
       } else if (start.text === "if" || (start.text === "(" && cursor.peek(1).text !== ")" && !atSpecialCall(cursor))) {
         this.push({ kind: start.text, precedence: 0, start, operands: [] });
