@@ -45,6 +45,8 @@ export interface Stream {
   parameters?: readonly Stream[];
   /** In a node inlined with `removes`: the equation or the call that gives it its value. */
   piece?: Piece;
+  /** In such a node, what a delay was written to read. Sharing pasts hides that, and the equations that allowed it. */
+  delayed?: Stream;
 }
 
 export type Definition =

@@ -227,7 +227,9 @@ class Flattener {
     }
     for (const equation of body.equations) {
       if (equation.kind === "call") continue;
-      required(instance.streams, equation.target).definition = this.definition(instance, equation);
+      const stream = required(instance.streams, equation.target);
+      stream.definition = this.definition(instance, equation);
+      if (this.inlining.removes && stream.definition.kind === "pre") stream.delayed = stream.definition.source;
       if (equation.kind === "define") this.loosen(instance, equation);
     }
     const before = this.automata.length;

@@ -41,7 +41,8 @@ export function piecesIn({ streams, assertions }: FlatNode): Piece[] {
 /** The pieces that the properties or the assertions depend on. No other can make a difference. */
 export function piecesBehind({ assertions }: FlatNode, properties: readonly FlatCondition[]): Piece[] {
   const roots = [...properties, ...assertions].map(({ stream }) => stream);
-  return piecesOfAll([...reachable(roots, reads)], assertions);
+  const sources = (stream: Stream): Stream[] => (stream.delayed ? [...reads(stream), stream.delayed] : reads(stream));
+  return piecesOfAll([...reachable(roots, sources)], assertions);
 }
 
 function piecesOfAll(streams: readonly Stream[], assertions: readonly FlatCondition[]): Piece[] {
