@@ -19,9 +19,16 @@ export interface Question {
   readonly maxSize?: number;
 }
 
+/** A condition without a label is named by its text, which in a generated model can fill a page. */
+const LONGEST_NAME = 72;
+
+function shortened(name: string): string {
+  return name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+}
+
 function formatElements(elements: readonly Element[], style: Style): string {
   const line = ({ kind, name, node, file, line: row, column }: Element): string =>
-    `  ${kind.padEnd(10)} ${printable(name)}  ${paint(style, "dim", printable(`(${node}, ${file}:${row}:${column})`))}\n`;
+    `  ${kind.padEnd(10)} ${printable(shortened(name))}  ${paint(style, "dim", printable(`(${node}, ${file}:${row}:${column})`))}\n`;
   return elements.map(line).join("");
 }
 
