@@ -46,7 +46,7 @@ function selection(model: Model, { main, trivial = false }: RealizeOptions): Sub
   const all = declarations
     .filter(({ name, origin }) => origin !== "library" || name === main)
     .flatMap(({ origin, lowered }) => subjectsOf(lowered(), origin, (node) => program.inlined(node, {})));
-  if (main !== undefined) oneOf("node, type or constant", main, [...new Set(all.map(({ owner }) => owner))]);
+  if (main !== undefined) oneOf("subject", main, [...new Set(all.map(({ owner }) => owner))]);
   return all
     .filter((subject) => (main ?? subject.owner) === subject.owner && (trivial || !subject.trivial))
     .sort((a, b) => a.span.start - b.span.start);

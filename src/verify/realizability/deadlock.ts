@@ -96,11 +96,11 @@ export function replayDeadlock(node: FlatNode, game: Game, { steps, conflict }: 
     let state = INITIAL_STATE;
     for (const index of steps.keys()) {
       const result = step(node, state, environmentOf(open, index, sparing));
-      const valueOf = ({ stream }: FlatCondition): unknown => result.values[stream.index];
+      const resultOf = ({ stream }: FlatCondition): unknown => result.values[stream.index];
       const isLast = index === steps.length - 1;
-      const broken = [...node.assertions, ...(isLast ? [] : node.properties)].find((one) => valueOf(one) !== true);
+      const broken = [...node.assertions, ...(isLast ? [] : node.properties)].find((one) => resultOf(one) !== true);
       if (broken) throw new NotARun(`\`${broken.name}\` fails at step ${index} of the deadlock trace`);
-      if (isLast && !conflict.some((position) => valueOf(node.properties[position]) === false))
+      if (isLast && !conflict.some((position) => resultOf(node.properties[position]) === false))
         throw new NotARun("the conflicting guarantees hold at the last step of the deadlock trace");
       recorder.record(result);
       state = result.state;

@@ -5,6 +5,7 @@ import type { Solver } from "../../solver/solver";
 import type { Solvers } from "../../solver/solvers";
 import { type Cube, subsumes } from "../../system/preimage";
 import { project } from "./elimination";
+import { extrapolated } from "./extrapolation";
 import { type Game, goalOf } from "./game";
 import { independentGames } from "./groups";
 import type { Move } from "./moves";
@@ -40,7 +41,7 @@ export function* play(game: Game, solvers: Solvers): Task<Strategy[] | Defeat> {
   const strategies: Strategy[] = [];
   const pending = independentGames(game).map((part) => new Fixpoint(part, solvers));
   for (let fixpoint = pending.shift(); fixpoint; fixpoint = pending.shift()) {
-    const result = yield* fixpoint.round();
+    const result = (yield* fixpoint.round()) ?? (yield* fixpoint.guess());
     if (!result) pending.push(fixpoint);
     else if ("opening" in result) return result;
     else strategies.push(result);
@@ -57,6 +58,7 @@ class Fixpoint {
   private readonly traps: Trap[] = [];
   /** The states of the traps, without those that a later one contains. */
   private lost: Cube[] = [];
+  private history: Cube[] = [];
   private first: Move[] = [];
   private later: Move[] = [];
 
@@ -77,8 +79,40 @@ class Fixpoint {
     const region = terms.and([...game.facts, target]);
     yield* this.findTraps(region, target);
     if (traps.length === known) return { game, region, first: this.first, later: this.later };
-    regions.push(terms.and(this.lost.map((cube) => terms.not(terms.and(cube)))));
+    regions.push(this.outside(this.lost));
     return undefined;
+  }
+
+  /**
+   * Now and then, plays on from a smaller region, in which bounds that keep moving have gone to their limit. Those
+   * often belong to states that no play reaches. A strategy for that region is as good as any; a defeat means nothing.
+   */
+  *guess(): Task<Strategy | undefined> {
+    const rounds = this.regions.length - 1;
+    if (rounds < 2 || !Number.isInteger(Math.log2(rounds))) return undefined;
+    const bold = new Fixpoint(this.game, this.solvers);
+    [bold.lost, bold.history, bold.first, bold.later] = [this.lost, this.history, this.first, this.later];
+    for (let round = 0; round <= rounds; round++) {
+      const limits = extrapolated(bold.history);
+      bold.history = [];
+      if (round === 0 && limits.length === 0) return undefined;
+      for (const cube of limits) bold.lose(cube);
+      bold.history = [...bold.lost];
+      bold.regions.push(this.outside(bold.lost));
+      const result = yield* bold.round();
+      if (result) return "opening" in result ? undefined : result;
+    }
+    return undefined;
+  }
+
+  private lose(cube: Cube): void {
+    this.lost = [...this.lost.filter((other) => !subsumes(cube, other)), cube];
+    this.history.push(cube);
+  }
+
+  private outside(cubes: readonly Cube[]): Term {
+    const { terms } = this.game;
+    return terms.and(cubes.map((cube) => terms.not(terms.and(cube))));
   }
 
   private *losingOpening(target: Term): Task<Model | undefined> {
@@ -86,7 +120,7 @@ class Fixpoint {
     const sweep = new Sweep(game, this.solvers, game.first.assumption, goalOf(game, game.first, target), this.first);
     try {
       const opening = yield* sweep.unanswered();
-      this.first = [...sweep.moves];
+      this.first = sweep.moves;
       return opening;
     } finally {
       sweep.dispose();
@@ -105,15 +139,15 @@ class Fixpoint {
         const attack = terms.and(yield* sweep.explain(situation));
         const formulas = [attack, later.assumption];
         const chosen = new Set(variablesOf(formulas).filter((variable) => !later.next.has(variable)));
-        const cube = yield* this.widened(project(terms, formulas, chosen, situation), viable);
+        const cube = yield* this.withoutRedundancy(project(terms, formulas, chosen, situation), viable);
         const states = terms.and(cube);
         if (!situation.holds(states)) throw new Error("a projection lost its model");
         this.traps.push({ states, attack, rank: this.regions.length - 1 });
-        this.lost = [...this.lost.filter((other) => !subsumes(cube, other)), cube];
+        this.lose(cube);
         sweep.exclude(states);
         viable.assert(terms.not(states));
       }
-      this.later = [...sweep.moves];
+      this.later = sweep.moves;
     } finally {
       sweep.dispose();
       viable.dispose();
@@ -121,7 +155,7 @@ class Fixpoint {
   }
 
   /** Drops the literals that keep out no state that is still viable. */
-  private *widened(cube: Cube, viable: Solver): Task<Cube> {
+  private *withoutRedundancy(cube: Cube, viable: Solver): Task<Cube> {
     let kept = cube;
     for (const literal of cube) {
       const others = kept.filter((other) => other !== literal);

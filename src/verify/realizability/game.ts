@@ -45,11 +45,12 @@ export function gameOf({ node: whole, controlled: streams, constant, reply }: Qu
   const namesOf = (some: readonly Stream[]): Set<string> =>
     new Set(some.flatMap(({ type, name }) => scalarsOf(type, name).map((scalar) => scalar.name)));
   const [own, replied] = [namesOf(streams), namesOf(reply?.streams ?? [])];
+  const ownConstants = new Set<string>();
   const resultRanges = new Map<string, Range>();
   for (const choice of node.streams.flatMap(choicesOf)) {
     for (const { name, type } of choice.function ? scalarsOf(choice.type, choice.function) : []) {
       resultRanges.set(name, rangeOf(type) ?? {});
-      if (choice.function === constant) own.add(name);
+      if (choice.function === constant) ownConstants.add(name);
     }
   }
 
@@ -74,7 +75,8 @@ export function gameOf({ node: whole, controlled: streams, constant, reply }: Qu
       held: terms.variable(`pre first ${term.name}`, term.sort),
     }));
   for (const { term, chosen } of constants)
-    if (own.has(term.name)) controlled.set(chosen, withinRange(terms, chosen, resultRanges.get(term.name) ?? {}));
+    if (ownConstants.has(term.name))
+      controlled.set(chosen, withinRange(terms, chosen, resultRanges.get(term.name) ?? {}));
   const readsControlled = (term: Term): boolean => variablesOf([term]).some((variable) => controlled.has(variable));
   let harder: Game["harder"];
 

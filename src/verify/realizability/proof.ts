@@ -43,9 +43,9 @@ export function* checkStrategies(game: Game, strategies: readonly Strategy[], so
           );
         return terms.not(new Substitution(terms, move).apply(kept));
       });
-      const escape = [phase === "first" ? terms.true : region, assumption, ...failures];
-      demand(isBlind(escape), "it leaves a variable open");
-      demand(!(yield* solve(solvers, terms, escape)), "the opponent can leave its region");
+      const wayOut = [phase === "first" ? terms.true : region, assumption, ...failures];
+      demand(isBlind(wayOut), "it leaves a variable open");
+      demand(!(yield* solve(solvers, terms, wayOut)), "the opponent can leave its region");
     }
   }
 }

@@ -1,9 +1,12 @@
 import { isGenerated } from "../../base/conditions";
 import { reachable } from "../../base/graph";
+import { cached } from "../../base/maps";
 import { placeOf, type Span, spanText } from "../../base/source";
 import { withoutRanges } from "../../base/types";
+import { UniqueNames } from "../../base/wording";
+import { spend } from "../../base/work";
 import { contractOf } from "../../kernel/contracts";
-import { choicesOf, type FlatCondition, type FlatNode, reads, type Stream } from "../../kernel/flat";
+import { choicesOf, type Dependency, type FlatCondition, type FlatNode, reads, type Stream } from "../../kernel/flat";
 import { type Body, type Condition, type Node, targetsOf } from "../../kernel/kernel";
 import type { SubjectKind } from "./events";
 import { predicatesOf } from "./predicates";
@@ -31,6 +34,9 @@ export interface Subject {
   question(): Question;
 }
 
+/** The node that states the types of the global constants, which every other one calls. */
+const CONSTANTS = "const";
+
 /** Must give streams that nothing else uses. */
 export type Inline = (node: Node) => FlatNode;
 
@@ -39,17 +45,25 @@ export function subjectsOf(node: Node, origin: string, inline: Inline): Subject[
   if (origin === "constants") return constantsOf(node, inline);
   const { name, span } = node;
   const sides = node.marks.environment ? annotatedSides(node, inline) : contractSides(node, inline);
-  const subject = (kind: SubjectKind, trivial: boolean, question: () => Question): Subject => ({
+  const subject = (kind: SubjectKind, trivial: boolean, ask: () => Question): Subject => ({
     kind,
     name,
     owner: name,
     span,
     trivial,
-    question,
+    // An empty constant that is not read would otherwise make everything realizable.
+    question: () => withoutUnrelated(ask(), ({ calls }) => calls[0]?.name === CONSTANTS),
   });
   const choices = predicatesOf(node).map(({ isolated, span: place }): Subject => {
     const { line, column } = placeOf(place);
-    const question = (): Question => withOutputsControlled(isolated(), inline);
+    const question = (): Question => {
+      const asked = withOutputsControlled(isolated(), inline);
+      Object.assign(asked.controlled[0], { name: `value@${line}:${column}` });
+      // Variables of different blocks may have one name, and an input is known by its name alone.
+      const names = new UniqueNames();
+      for (const input of asked.node.inputs) Object.assign(input, { name: names.take(input.name) });
+      return asked;
+    };
     return { ...subject("choice", false, question), name: `${name}@${line}:${column}`, span: place };
   });
   if (origin === "type") return [subject("type", false, sides.component), ...choices];
@@ -91,9 +105,7 @@ function contractSides(node: Node, inline: Inline): Sides {
   const body = contract.body as Body;
   const properties = [...body.guarantees, ...body.properties];
   const outputs = new Set(node.outputs);
-  const equations = body.equations.filter(
-    (equation) => !targetsOf(equation).some((target) => outputs.has(target)) && !isEmptyStandIn(equation, node),
-  );
+  const equations = body.equations.filter((equation) => !targetsOf(equation).some((target) => outputs.has(target)));
   return {
     assumed: body.assumptions,
     promises: properties.length > 0,
@@ -102,17 +114,16 @@ function contractSides(node: Node, inline: Inline): Sides {
   };
 }
 
-function isEmptyStandIn(equation: Body["equations"][number], { name }: Node): boolean {
-  return equation.kind === "call" && equation.targets.length === 0 && equation.callee.name === name;
-}
-
 /** For a node whose outputs have no equations, and whose own properties are the guarantees. */
 function withOutputsControlled(node: Node, inline: Inline): Question {
   const flat = inline({ ...node, marks: {}, inputs: [...node.inputs, ...node.outputs], outputs: [] });
   const [inputs, outputs] = [flat.inputs.slice(0, node.inputs.length), flat.inputs.slice(node.inputs.length)];
-  // A range is a guarantee like any other, so that it can be part of a conflict.
-  for (const output of outputs) Object.assign(output, { type: withoutRanges(output.type) });
   const properties = flat.properties.filter(({ calls }) => calls.length === 0);
+  // Where a guarantee states the range of an output, only that does, so that it can be part of a conflict.
+  for (const output of outputs) {
+    if (properties.some(({ name, span }) => span === output.span && name.startsWith(`${output.name} in `)))
+      Object.assign(output, { type: withoutRanges(output.type) });
+  }
   return { node: { ...flat, inputs, outputs, properties }, controlled: outputs };
 }
 
@@ -126,14 +137,34 @@ function environmentOf({ node, controlled }: Question, assumed: readonly Conditi
     ? node.properties.filter(({ about }) => about.source === "type")
     : [];
   const assertions = [...node.assertions.filter((assertion) => !isOwn(assertion)), ...types];
-  return { node: { ...node, assertions, properties }, controlled: node.inputs, reply: { streams: controlled, types } };
+  const reply = { streams: controlled, types };
+  const question = { node: { ...node, assertions, properties }, controlled: node.inputs, reply };
+  return withoutUnrelated(question, (assertion) => !types.includes(assertion));
+}
+
+/** Drops those of some assumptions that share no function and no defined variable with the other conditions. */
+function withoutUnrelated(question: Question, mayGo: (assumption: FlatCondition) => boolean): Question {
+  const { node } = question;
+  const optional = node.assertions.filter(mayGo);
+  if (optional.length === 0) return question;
+  const partsOf = (condition: FlatCondition): Dependency[] => [
+    ...[...coneOfConditions([condition])].filter(({ declared, definition }) => declared && definition.kind !== "input"),
+    ...functionsRead(condition),
+  ];
+  const readers = new Map<Dependency, FlatCondition[]>();
+  for (const assumption of optional)
+    for (const part of partsOf(assumption)) cached(readers, part, () => []).push(assumption);
+  const kept = reachable([...node.properties, ...node.assertions.filter((one) => !mayGo(one))], (condition) =>
+    partsOf(condition).flatMap((part) => readers.get(part) ?? []),
+  );
+  return { ...question, node: { ...node, assertions: node.assertions.filter((one) => kept.has(one)) } };
 }
 
 function coneOfConditions(conditions: readonly FlatCondition[]): Set<Stream> {
-  return reachable(
-    conditions.map(({ stream }) => stream),
-    reads,
-  );
+  const roots = conditions.map(({ stream }) => stream);
+  const cone = reachable(roots, reads);
+  spend(5 * cone.size);
+  return cone;
 }
 
 /** Each free constant must have a value, whatever those of their types the constants that its type reads have. */
@@ -148,7 +179,7 @@ function constantsOf(node: Node, inline: Inline): Subject[] {
         const read = functionsRead(fact);
         return facts.filter((other) => read.some((constant) => isNamed(constant, other)));
       });
-      const ofCallees = flat.assertions.filter(({ calls }) => calls.length > 0 && calls[0].name !== node.name);
+      const ofCallees = flat.assertions.filter(({ calls }) => calls.length > 0 && calls[0].name !== CONSTANTS);
       const assertions = [...ofCallees, ...[...needed].filter((fact) => !own.includes(fact))];
       const constant = functionsRead(own[0]).find((read) => isNamed(read, own[0]));
       return { node: { ...flat, assertions, properties: own }, controlled: [], constant };

@@ -14,8 +14,9 @@ import { minimalCore, pinned } from "./queries";
  * solver proposes a situation that no move so far answers, and the other looks for an answer to it.
  */
 export class Sweep {
-  /** Once no situation is left, one of these answers each that was not excluded. */
-  readonly moves = new Set<Move>();
+  /** The moves so far, by the situations that they answer. */
+  private readonly adopted = new Map<Term, Move>();
+  private readonly untried: Set<Move>;
   private readonly opponent: Solver;
   private readonly player: Solver;
   private readonly observed: readonly Term[];
@@ -26,13 +27,19 @@ export class Sweep {
     solvers: Solvers,
     situations: Term,
     private readonly goal: Term,
-    private readonly earlier: readonly Move[],
+    earlier: readonly Move[],
   ) {
+    this.untried = new Set(earlier);
     this.opponent = solvers.create(game.terms);
     this.player = solvers.create(game.terms);
     this.opponent.assert(situations);
     this.player.assert(goal);
     this.observed = variablesOf([goal]).filter((variable) => !game.controlled.has(variable));
+  }
+
+  /** Once no situation is left, one of these answers each that was not excluded. */
+  get moves(): Move[] {
+    return [...this.adopted.values()];
   }
 
   /** A situation that no move answers. */
@@ -41,7 +48,7 @@ export class Sweep {
       yield;
       const { model: situation } = yield* this.opponent.check([]);
       if (!situation) return undefined;
-      let move = this.earlier.find((one) => !this.moves.has(one) && this.answers(one, situation));
+      let move = [...this.untried].find((one) => this.answers(one, situation));
       if (!move) {
         const { model } = yield* this.player.check(pinned(this.game.terms, this.observed, situation));
         if (!model) return situation;
@@ -78,8 +85,9 @@ export class Sweep {
   /** Gives the situations that the move answers. */
   private adopt(move: Move): Term {
     const answered = new Substitution(this.game.terms, move).apply(this.goal);
-    this.moves.add(move);
-    this.exclude(answered);
+    this.untried.delete(move);
+    if (!this.adopted.has(answered)) this.exclude(answered);
+    this.adopted.set(answered, move);
     return answered;
   }
 
