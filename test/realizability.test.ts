@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { contentsOf, loadModel } from "../src/api/load";
 import { realize } from "../src/api/realize";
 import { Random } from "../src/base/random";
-import { complete } from "../src/base/task";
+import { complete, nextTick } from "../src/base/task";
 import { Solvers } from "../src/solver/solvers";
 import { certifyDefeat, certifyStrategies } from "../src/verify/realizability/certificate";
 import { findDeadlock, replayDeadlock } from "../src/verify/realizability/deadlock";
@@ -17,6 +17,8 @@ import { jsonLines, modus, scratch, text } from "./support/run";
 /** The events by subject, as `contract N`. Any internal error fails the test. */
 async function results(source, options = {}) {
   const found = {};
+  // The test runner needs the event loop now and then.
+  await nextTick();
   for await (const event of realize(await loadModel(text(source), options), options)) {
     if (event.reason === "error") throw new Error(`${event.detail}\n${source}`);
     if (event.event === "realizability") found[`${event.subject} ${event.name}`] = event;
@@ -133,25 +135,24 @@ describe("contracts", () => {
 });
 
 describe("other subjects", () => {
-  test("an environment may rely on the types of the outputs, and not on the guarantees", async () => {
-    const node = (type) => `node imported N(x: int) returns (y: ${type});
-      con assume true -> pre y < x and x < 10; guarantee y < 5; noc`;
-    expect((await verdicts(node("int")))["environment N"]).toBe("unrealizable");
-    expect((await verdicts(node("subrange [0, 5] of int")))["environment N"]).toBe("realizable");
+  test("an environment must keep the assumptions whatever the outputs were", async () => {
+    const verdictOf = async (items) => (await verdicts(contract(items)))["environment N"];
+    expect(await verdictOf("assume true -> pre y < x;")).toBe("realizable");
+    expect(await verdictOf("assume true -> pre y < x and x < 10; guarantee y < 5;")).toBe("unrealizable");
   });
 
   test("types and constants", async () => {
     const source = `type Even = subtype { n: int | n mod 2 = 0 };
       type Beyond = subtype { n: subrange [0, 3] of int | n > 5 };
       const most: subtype { n: int | n > 0 };
-      const below: subtype { n: int | 0 <= n and n < most };
-      const between: subtype { n: int | 0 < n and n < most };`;
+      const between: subtype { n: int | 0 < n and n < most };
+      const rival: subtype { n: int | most < n and n < 3 };`;
     expect(await verdicts(source)).toEqual({
       "type Even": "realizable",
       "type Beyond": "unrealizable",
       "constant most": "realizable",
-      "constant below": "realizable",
-      "constant between": "unrealizable",
+      "constant between": "realizable",
+      "constant rival": "unrealizable",
     });
   });
 

@@ -31,9 +31,10 @@ export function* decide(
     conclude({ verdict: "realizable", ...certified });
     return;
   }
-  const { harder } = game;
-  if (harder && (harder.atFirstStep || result.traps.length > 0))
-    throw new Unsupported(`the answer depends on ${harder.cause}`);
+  if (game.undefinedFunction && result.traps.length > 0)
+    throw new Unsupported(
+      `the answer depends on the results of \`${game.undefinedFunction}\`, which has no definition`,
+    );
   const deadlock = yield* findDeadlock(game, result, solvers);
   const { streams, steps } = replayDeadlock(node, game, deadlock);
   if (certify) yield* certifyDefeat(result, solvers);
@@ -51,7 +52,7 @@ function* isSatisfiable(game: Game, solvers: Solvers): Task<boolean | undefined>
   const alone = cooperative(game);
   const result = yield* play(alone, solvers);
   if (!Array.isArray(result)) return false;
-  if (game.harder) return undefined;
+  if (game.undefinedFunction) return undefined;
   yield* checkStrategies(alone, result, solvers);
   return true;
 }

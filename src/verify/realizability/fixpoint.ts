@@ -58,6 +58,7 @@ class Fixpoint {
   private readonly traps: Trap[] = [];
   /** The states of the traps, without those that a later one contains. */
   private lost: Cube[] = [];
+  /** The states of the traps in the order in which they were found, which shows how their bounds move. */
   private history: Cube[] = [];
   private first: Move[] = [];
   private later: Move[] = [];
@@ -90,17 +91,17 @@ class Fixpoint {
   *guess(): Task<Strategy | undefined> {
     const rounds = this.regions.length - 1;
     if (rounds < 2 || !Number.isInteger(Math.log2(rounds))) return undefined;
+    let limits = extrapolated(this.history);
+    if (limits.length === 0) return undefined;
     const bold = new Fixpoint(this.game, this.solvers);
-    [bold.lost, bold.history, bold.first, bold.later] = [this.lost, this.history, this.first, this.later];
+    [bold.lost, bold.first, bold.later] = [this.lost, this.first, this.later];
     for (let round = 0; round <= rounds; round++) {
-      const limits = extrapolated(bold.history);
-      bold.history = [];
-      if (round === 0 && limits.length === 0) return undefined;
       for (const cube of limits) bold.lose(cube);
       bold.history = [...bold.lost];
       bold.regions.push(this.outside(bold.lost));
       const result = yield* bold.round();
       if (result) return "opening" in result ? undefined : result;
+      limits = extrapolated(bold.history);
     }
     return undefined;
   }

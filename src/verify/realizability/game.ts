@@ -33,25 +33,22 @@ export interface Game {
   readonly later: Turn;
   /** What holds of every state that a play reaches, each about one state. */
   readonly facts: readonly Term[];
-  /** Set, to the cause, if the opponent can do more here than in the model: in any play, or after the first step. */
-  readonly harder?: { readonly cause: string; readonly atFirstStep: boolean };
+  /** A function without a definition, if there is one. Here it may give other results at each step, unlike in the model. */
+  readonly undefinedFunction?: string;
 }
 
-export function gameOf({ node: whole, controlled: streams, constant, reply }: Question): Game {
+export function gameOf({ node: whole, controlled: streams, choosesConstants, replies = [] }: Question): Game {
   const node = coneOf(whole, whole.properties);
   refuseUnsupported(node);
   const { system } = encode(node, node.properties);
   const { terms } = system;
   const namesOf = (some: readonly Stream[]): Set<string> =>
     new Set(some.flatMap(({ type, name }) => scalarsOf(type, name).map((scalar) => scalar.name)));
-  const [own, replied] = [namesOf(streams), namesOf(reply?.streams ?? [])];
-  const ownConstants = new Set<string>();
+  const [own, replied] = [namesOf(streams), namesOf(replies)];
   const resultRanges = new Map<string, Range>();
   for (const choice of node.streams.flatMap(choicesOf)) {
-    for (const { name, type } of choice.function ? scalarsOf(choice.type, choice.function) : []) {
+    for (const { name, type } of choice.function ? scalarsOf(choice.type, choice.function) : [])
       resultRanges.set(name, rangeOf(type) ?? {});
-      if (choice.function === constant) ownConstants.add(name);
-    }
   }
 
   const controlled = new Map<Term, Term>();
@@ -75,10 +72,9 @@ export function gameOf({ node: whole, controlled: streams, constant, reply }: Qu
       held: terms.variable(`pre first ${term.name}`, term.sort),
     }));
   for (const { term, chosen } of constants)
-    if (ownConstants.has(term.name))
+    if (choosesConstants && term.name.startsWith("const "))
       controlled.set(chosen, withinRange(terms, chosen, resultRanges.get(term.name) ?? {}));
   const readsControlled = (term: Term): boolean => variablesOf([term]).some((variable) => controlled.has(variable));
-  let harder: Game["harder"];
 
   const turnOf = (phase: Phase, isFirst: boolean): Turn => {
     const images = new Map(constants.map(({ term, chosen, held }) => [term, isFirst ? chosen : held]));
@@ -92,17 +88,11 @@ export function gameOf({ node: whole, controlled: streams, constant, reply }: Qu
     for (const { name, args } of results.values()) {
       if (args.some(readsControlled))
         throw new Unsupported(`\`${name}\` has no definition, and is applied to a value that is being chosen`);
-      if (args.length > 0)
-        harder ??= { cause: `the results of \`${name}\`, which has no definition`, atFirstStep: false };
     }
-    const assumptions = phase.assertions.map(plain).filter((assumption, i) => {
-      if (!readsControlled(assumption)) return true;
-      const { name } = node.assertions[i];
-      if (!reply?.types.includes(node.assertions[i]))
-        throw new Unsupported(`the assumption \`${name}\` reads a value that is being chosen at the same step`);
-      harder = { cause: `\`${name}\`, which reads an input`, atFirstStep: true };
-      return false;
-    });
+    const assumptions = phase.assertions.map(plain);
+    const circular = node.assertions[assumptions.findIndex(readsControlled)];
+    if (circular)
+      throw new Unsupported(`the assumption \`${circular.name}\` reads a value that is being chosen at the same step`);
     const guarantees = phase.properties.map(plain);
     const early = variablesOf(guarantees).find(({ name }) => replied.has(name));
     if (early) throw new Unsupported(`an assumption reads the output \`${early.name}\` at the same step`);
@@ -115,7 +105,8 @@ export function gameOf({ node: whole, controlled: streams, constant, reply }: Qu
     return { assumption, guarantees, next, results };
   };
   const [first, later] = [turnOf(system.first, true), turnOf(system.later, false)];
-  return { terms, controlled, first, later, facts: domainFacts(system, findDomains(system)), harder };
+  const undefinedFunction = subterms.find(({ op, args }) => op === "apply" && args.length > 0)?.name;
+  return { terms, controlled, first, later, facts: domainFacts(system, findDomains(system)), undefinedFunction };
 }
 
 function refuseUnsupported({ streams }: FlatNode): void {

@@ -1,6 +1,6 @@
 import { isGenerated } from "../../base/conditions";
 import { reachable } from "../../base/graph";
-import { cached } from "../../base/maps";
+import { cached, required } from "../../base/maps";
 import { placeOf, type Span, spanText } from "../../base/source";
 import { withoutRanges } from "../../base/types";
 import { UniqueNames } from "../../base/wording";
@@ -17,10 +17,10 @@ export interface Question {
   readonly node: FlatNode;
   /** Streams without an equation. The others of that kind are the opponent's. */
   readonly controlled: readonly Stream[];
-  /** The function that stands for a free constant, if that is what is chosen. */
-  readonly constant?: string;
-  /** What the opponent chooses only after the controlled values of the step, and what is known of that. */
-  readonly reply?: { readonly streams: readonly Stream[]; readonly types: readonly FlatCondition[] };
+  /** Whether the free constants are controlled too. */
+  readonly choosesConstants?: true;
+  /** What the opponent chooses only after the controlled values of the step. */
+  readonly replies?: readonly Stream[];
 }
 
 export interface Subject {
@@ -99,9 +99,10 @@ function annotatedSides(node: Node, inline: Inline): Sides {
 }
 
 function contractSides(node: Node, inline: Inline): Sides {
-  const isOfSignature = ({ about }: Condition): boolean => about.source === "type" && about.contractual === true;
+  const isRangeOfOutput = ({ about, span }: Condition): boolean =>
+    about.source === "type" && node.outputs.some((output) => output.span === span);
   // An imported node would keep the equations that give its outputs their ranges.
-  const contract = contractOf({ ...node, marks: { ...node.marks, imported: undefined } }, isOfSignature);
+  const contract = contractOf({ ...node, marks: { ...node.marks, imported: undefined } }, isRangeOfOutput);
   const body = contract.body as Body;
   const properties = [...body.guarantees, ...body.properties];
   const outputs = new Set(node.outputs);
@@ -127,19 +128,13 @@ function withOutputsControlled(node: Node, inline: Inline): Question {
   return { node: { ...flat, inputs, outputs, properties }, controlled: outputs };
 }
 
-/** The roles exchanged: the inputs must keep the assumptions, whatever values of their types the outputs take. */
+/** The roles exchanged: the inputs must keep the assumptions, whatever the outputs are. */
 function environmentOf({ node, controlled }: Question, assumed: readonly Condition[]): Question {
   const abouts = new Set(assumed.map(({ about }) => about));
   const isOwn = ({ about, calls }: FlatCondition): boolean => calls.length === 0 && abouts.has(about);
-  const properties = node.assertions.filter(isOwn);
-  const read = coneOfConditions(properties);
-  const types = controlled.some((stream) => read.has(stream))
-    ? node.properties.filter(({ about }) => about.source === "type")
-    : [];
-  const assertions = [...node.assertions.filter((assertion) => !isOwn(assertion)), ...types];
-  const reply = { streams: controlled, types };
-  const question = { node: { ...node, assertions, properties }, controlled: node.inputs, reply };
-  return withoutUnrelated(question, (assertion) => !types.includes(assertion));
+  const [properties, assertions] = [node.assertions.filter(isOwn), node.assertions.filter((one) => !isOwn(one))];
+  const question = { node: { ...node, assertions, properties }, controlled: node.inputs, replies: controlled };
+  return withoutUnrelated(question, () => true);
 }
 
 /** Drops those of some assumptions that share no function and no defined variable with the other conditions. */
@@ -167,7 +162,7 @@ function coneOfConditions(conditions: readonly FlatCondition[]): Set<Stream> {
   return cone;
 }
 
-/** Each free constant must have a value, whatever those of their types the constants that its type reads have. */
+/** A free constant must have a value together with those that its type reads, and the earlier ones that read these. */
 function constantsOf(node: Node, inline: Inline): Subject[] {
   return (node.body as Body).assertions.map(({ about }): Subject => {
     const name = spanText(about.statement);
@@ -175,14 +170,20 @@ function constantsOf(node: Node, inline: Inline): Subject[] {
       const flat = inline(node);
       const facts = flat.assertions.filter(({ calls }) => calls.length === 0);
       const own = facts.filter((fact) => fact.about === about);
+      const earlier = new Set(facts.slice(0, facts.indexOf(own[0])));
+      const read = new Map(facts.map((fact) => [fact, functionsRead(fact)]));
+      const bearsOn = (constant: string, fact: FlatCondition): boolean =>
+        isNamed(constant, fact) || (earlier.has(fact) && required(read, fact).includes(constant));
       const needed = reachable(own, (fact) => {
-        const read = functionsRead(fact);
-        return facts.filter((other) => read.some((constant) => isNamed(constant, other)));
+        spend(facts.length);
+        return facts.filter((other) => required(read, fact).some((constant) => bearsOn(constant, other)));
       });
+      const properties = facts.filter((fact) => needed.has(fact));
       const ofCallees = flat.assertions.filter(({ calls }) => calls.length > 0 && calls[0].name !== CONSTANTS);
-      const assertions = [...ofCallees, ...[...needed].filter((fact) => !own.includes(fact))];
-      const constant = functionsRead(own[0]).find((read) => isNamed(read, own[0]));
-      return { node: { ...flat, assertions, properties: own }, controlled: [], constant };
+      return withoutUnrelated(
+        { node: { ...flat, assertions: ofCallees, properties }, controlled: [], choosesConstants: true },
+        () => true,
+      );
     };
     return { kind: "constant", name, owner: name, span: about.statement, trivial: false, question };
   });
