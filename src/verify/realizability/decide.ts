@@ -11,7 +11,7 @@ import { checkStrategies } from "./proof";
 import type { Subject } from "./subjects";
 
 /** Satisfiability only adds to a verdict that is already known, and its fixpoint need not be reached. */
-const EFFORT_FOR_SATISFIABILITY = 20_000_000;
+const EFFORT_FOR_SATISFIABILITY = 5_000_000;
 
 /** Gives `conclude` the outcome, and perhaps later the same one with more said of it. */
 export function* decide(
@@ -31,9 +31,10 @@ export function* decide(
     conclude({ verdict: "realizable", ...certified });
     return;
   }
-  const { harder } = game;
-  if (harder && (harder.atFirstStep || result.traps.length > 0))
-    throw new Unsupported(`the answer depends on ${harder.cause}`);
+  if (game.undefinedFunction && result.traps.length > 0)
+    throw new Unsupported(
+      `the answer depends on the results of \`${game.undefinedFunction}\`, which has no definition`,
+    );
   const deadlock = yield* findDeadlock(game, result, solvers);
   const { streams, steps } = replayDeadlock(node, game, deadlock);
   if (certify) yield* certifyDefeat(result, solvers);
@@ -51,7 +52,7 @@ function* isSatisfiable(game: Game, solvers: Solvers): Task<boolean | undefined>
   const alone = cooperative(game);
   const result = yield* play(alone, solvers);
   if (!Array.isArray(result)) return false;
-  if (game.harder) return undefined;
+  if (game.undefinedFunction) return undefined;
   yield* checkStrategies(alone, result, solvers);
   return true;
 }

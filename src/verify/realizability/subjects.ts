@@ -1,9 +1,12 @@
 import { isGenerated } from "../../base/conditions";
 import { reachable } from "../../base/graph";
+import { cached, required } from "../../base/maps";
 import { placeOf, type Span, spanText } from "../../base/source";
 import { withoutRanges } from "../../base/types";
+import { UniqueNames } from "../../base/wording";
+import { spend } from "../../base/work";
 import { contractOf } from "../../kernel/contracts";
-import { choicesOf, type FlatCondition, type FlatNode, reads, type Stream } from "../../kernel/flat";
+import { choicesOf, type Dependency, type FlatCondition, type FlatNode, reads, type Stream } from "../../kernel/flat";
 import { type Body, type Condition, type Node, targetsOf } from "../../kernel/kernel";
 import type { SubjectKind } from "./events";
 import { predicatesOf } from "./predicates";
@@ -14,10 +17,10 @@ export interface Question {
   readonly node: FlatNode;
   /** Streams without an equation. The others of that kind are the opponent's. */
   readonly controlled: readonly Stream[];
-  /** The function that stands for a free constant, if that is what is chosen. */
-  readonly constant?: string;
-  /** What the opponent chooses only after the controlled values of the step, and what is known of that. */
-  readonly reply?: { readonly streams: readonly Stream[]; readonly types: readonly FlatCondition[] };
+  /** Whether the free constants are controlled too. */
+  readonly choosesConstants?: true;
+  /** What the opponent chooses only after the controlled values of the step. */
+  readonly replies?: readonly Stream[];
 }
 
 export interface Subject {
@@ -31,6 +34,9 @@ export interface Subject {
   question(): Question;
 }
 
+/** The node that states the types of the global constants, which every other one calls. */
+const CONSTANTS = "const";
+
 /** Must give streams that nothing else uses. */
 export type Inline = (node: Node) => FlatNode;
 
@@ -39,17 +45,25 @@ export function subjectsOf(node: Node, origin: string, inline: Inline): Subject[
   if (origin === "constants") return constantsOf(node, inline);
   const { name, span } = node;
   const sides = node.marks.environment ? annotatedSides(node, inline) : contractSides(node, inline);
-  const subject = (kind: SubjectKind, trivial: boolean, question: () => Question): Subject => ({
+  const subject = (kind: SubjectKind, trivial: boolean, ask: () => Question): Subject => ({
     kind,
     name,
     owner: name,
     span,
     trivial,
-    question,
+    // An empty constant that is not read would otherwise make everything realizable.
+    question: () => withoutUnrelated(ask(), ({ calls }) => calls[0]?.name === CONSTANTS),
   });
   const choices = predicatesOf(node).map(({ isolated, span: place }): Subject => {
     const { line, column } = placeOf(place);
-    const question = (): Question => withOutputsControlled(isolated(), inline);
+    const question = (): Question => {
+      const asked = withOutputsControlled(isolated(), inline);
+      Object.assign(asked.controlled[0], { name: `value@${line}:${column}` });
+      // Variables of different blocks may have one name, and an input is known by its name alone.
+      const names = new UniqueNames();
+      for (const input of asked.node.inputs) Object.assign(input, { name: names.take(input.name) });
+      return asked;
+    };
     return { ...subject("choice", false, question), name: `${name}@${line}:${column}`, span: place };
   });
   if (origin === "type") return [subject("type", false, sides.component), ...choices];
@@ -85,15 +99,14 @@ function annotatedSides(node: Node, inline: Inline): Sides {
 }
 
 function contractSides(node: Node, inline: Inline): Sides {
-  const isOfSignature = ({ about }: Condition): boolean => about.source === "type" && about.contractual === true;
+  const isRangeOfOutput = ({ about, span }: Condition): boolean =>
+    about.source === "type" && node.outputs.some((output) => output.span === span);
   // An imported node would keep the equations that give its outputs their ranges.
-  const contract = contractOf({ ...node, marks: { ...node.marks, imported: undefined } }, isOfSignature);
+  const contract = contractOf({ ...node, marks: { ...node.marks, imported: undefined } }, isRangeOfOutput);
   const body = contract.body as Body;
   const properties = [...body.guarantees, ...body.properties];
   const outputs = new Set(node.outputs);
-  const equations = body.equations.filter(
-    (equation) => !targetsOf(equation).some((target) => outputs.has(target)) && !isEmptyStandIn(equation, node),
-  );
+  const equations = body.equations.filter((equation) => !targetsOf(equation).some((target) => outputs.has(target)));
   return {
     assumed: body.assumptions,
     promises: properties.length > 0,
@@ -102,41 +115,54 @@ function contractSides(node: Node, inline: Inline): Sides {
   };
 }
 
-function isEmptyStandIn(equation: Body["equations"][number], { name }: Node): boolean {
-  return equation.kind === "call" && equation.targets.length === 0 && equation.callee.name === name;
-}
-
 /** For a node whose outputs have no equations, and whose own properties are the guarantees. */
 function withOutputsControlled(node: Node, inline: Inline): Question {
   const flat = inline({ ...node, marks: {}, inputs: [...node.inputs, ...node.outputs], outputs: [] });
   const [inputs, outputs] = [flat.inputs.slice(0, node.inputs.length), flat.inputs.slice(node.inputs.length)];
-  // A range is a guarantee like any other, so that it can be part of a conflict.
-  for (const output of outputs) Object.assign(output, { type: withoutRanges(output.type) });
   const properties = flat.properties.filter(({ calls }) => calls.length === 0);
+  // Where a guarantee states the range of an output, only that does, so that it can be part of a conflict.
+  for (const output of outputs) {
+    if (properties.some(({ name, span }) => span === output.span && name.startsWith(`${output.name} in `)))
+      Object.assign(output, { type: withoutRanges(output.type) });
+  }
   return { node: { ...flat, inputs, outputs, properties }, controlled: outputs };
 }
 
-/** The roles exchanged: the inputs must keep the assumptions, whatever values of their types the outputs take. */
+/** The roles exchanged: the inputs must keep the assumptions, whatever the outputs are. */
 function environmentOf({ node, controlled }: Question, assumed: readonly Condition[]): Question {
   const abouts = new Set(assumed.map(({ about }) => about));
   const isOwn = ({ about, calls }: FlatCondition): boolean => calls.length === 0 && abouts.has(about);
-  const properties = node.assertions.filter(isOwn);
-  const read = coneOfConditions(properties);
-  const types = controlled.some((stream) => read.has(stream))
-    ? node.properties.filter(({ about }) => about.source === "type")
-    : [];
-  const assertions = [...node.assertions.filter((assertion) => !isOwn(assertion)), ...types];
-  return { node: { ...node, assertions, properties }, controlled: node.inputs, reply: { streams: controlled, types } };
+  const [properties, assertions] = [node.assertions.filter(isOwn), node.assertions.filter((one) => !isOwn(one))];
+  const question = { node: { ...node, assertions, properties }, controlled: node.inputs, replies: controlled };
+  return withoutUnrelated(question, () => true);
+}
+
+/** Drops those of some assumptions that share no function and no defined variable with the other conditions. */
+function withoutUnrelated(question: Question, mayGo: (assumption: FlatCondition) => boolean): Question {
+  const { node } = question;
+  const optional = node.assertions.filter(mayGo);
+  if (optional.length === 0) return question;
+  const partsOf = (condition: FlatCondition): Dependency[] => [
+    ...[...coneOfConditions([condition])].filter(({ declared, definition }) => declared && definition.kind !== "input"),
+    ...functionsRead(condition),
+  ];
+  const readers = new Map<Dependency, FlatCondition[]>();
+  for (const assumption of optional)
+    for (const part of partsOf(assumption)) cached(readers, part, () => []).push(assumption);
+  const kept = reachable([...node.properties, ...node.assertions.filter((one) => !mayGo(one))], (condition) =>
+    partsOf(condition).flatMap((part) => readers.get(part) ?? []),
+  );
+  return { ...question, node: { ...node, assertions: node.assertions.filter((one) => kept.has(one)) } };
 }
 
 function coneOfConditions(conditions: readonly FlatCondition[]): Set<Stream> {
-  return reachable(
-    conditions.map(({ stream }) => stream),
-    reads,
-  );
+  const roots = conditions.map(({ stream }) => stream);
+  const cone = reachable(roots, reads);
+  spend(5 * cone.size);
+  return cone;
 }
 
-/** Each free constant must have a value, whatever those of their types the constants that its type reads have. */
+/** A free constant must have a value together with those that its type reads, and the earlier ones that read these. */
 function constantsOf(node: Node, inline: Inline): Subject[] {
   return (node.body as Body).assertions.map(({ about }): Subject => {
     const name = spanText(about.statement);
@@ -144,14 +170,20 @@ function constantsOf(node: Node, inline: Inline): Subject[] {
       const flat = inline(node);
       const facts = flat.assertions.filter(({ calls }) => calls.length === 0);
       const own = facts.filter((fact) => fact.about === about);
+      const earlier = new Set(facts.slice(0, facts.indexOf(own[0])));
+      const read = new Map(facts.map((fact) => [fact, functionsRead(fact)]));
+      const bearsOn = (constant: string, fact: FlatCondition): boolean =>
+        isNamed(constant, fact) || (earlier.has(fact) && required(read, fact).includes(constant));
       const needed = reachable(own, (fact) => {
-        const read = functionsRead(fact);
-        return facts.filter((other) => read.some((constant) => isNamed(constant, other)));
+        spend(facts.length);
+        return facts.filter((other) => required(read, fact).some((constant) => bearsOn(constant, other)));
       });
-      const ofCallees = flat.assertions.filter(({ calls }) => calls.length > 0 && calls[0].name !== node.name);
-      const assertions = [...ofCallees, ...[...needed].filter((fact) => !own.includes(fact))];
-      const constant = functionsRead(own[0]).find((read) => isNamed(read, own[0]));
-      return { node: { ...flat, assertions, properties: own }, controlled: [], constant };
+      const properties = facts.filter((fact) => needed.has(fact));
+      const ofCallees = flat.assertions.filter(({ calls }) => calls.length > 0 && calls[0].name !== CONSTANTS);
+      return withoutUnrelated(
+        { node: { ...flat, assertions: ofCallees, properties }, controlled: [], choosesConstants: true },
+        () => true,
+      );
     };
     return { kind: "constant", name, owner: name, span: about.statement, trivial: false, question };
   });
