@@ -71,12 +71,7 @@ export function recordedRun(trace: readonly TraceStep[]): Run {
   };
 }
 
-/**
- * Runs a counterexample again, for the streams of the callees and for a value in place of each nil. A trace has one
- * result a step for each place that calls a function, which is too few under a quantifier. So the new run counts only
- * if it is a counterexample too.
- */
-export function counterexampleRun(node: FlatNode, violated: FlatCondition, trace: readonly TraceStep[]): Run {
+function rerun(node: FlatNode, trace: readonly TraceStep[]): Run | undefined {
   try {
     const run = execute(
       node,
@@ -88,11 +83,25 @@ export function counterexampleRun(node: FlatNode, violated: FlatCondition, trace
     const isAllowed = node.assertions.every(
       ({ stream, unfolds }) => unfolds || trace.every((_, instant) => run.value(stream, instant) === true),
     );
-    if (isAllowed && run.value(violated.stream, run.length - 1) === false) return run;
+    return isAllowed ? run : undefined;
   } catch (error) {
-    if (!(error instanceof InputError || error instanceof LimitExceeded)) throw error;
+    if (error instanceof InputError || error instanceof LimitExceeded) return undefined;
+    throw error;
   }
-  return recordedRun(trace);
+}
+
+/** One trace often falsifies many properties. */
+const reruns = new WeakMap<readonly TraceStep[], Run | undefined>();
+
+/**
+ * Runs a counterexample again, for the streams of the callees and for a value in place of each nil. A trace has one
+ * result a step for each place that calls a function, which is too few under a quantifier. So the new run counts only
+ * if it is a counterexample too.
+ */
+export function counterexampleRun(node: FlatNode, violated: FlatCondition, trace: readonly TraceStep[]): Run {
+  if (!reruns.has(trace)) reruns.set(trace, rerun(node, trace));
+  const run = reruns.get(trace);
+  return run?.value(violated.stream, trace.length - 1) === false ? run : recordedRun(trace);
 }
 
 /** The instants at which a stream has a value, each with that value. */

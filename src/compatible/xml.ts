@@ -31,8 +31,10 @@ function escaped(text: string): string {
 }
 
 function tag(name: string, attributes: Attributes): string {
-  const given = Object.entries(attributes).filter(([, value]) => value !== undefined);
-  return `<${name}${given.map(([key, value]) => ` ${key}="${escaped(String(value))}"`).join("")}`;
+  let text = `<${name}`;
+  for (const [key, value] of Object.entries(attributes))
+    if (value !== undefined) text += ` ${key}="${typeof value === "string" ? escaped(value) : value}"`;
+  return text;
 }
 
 export function formatElement({ name, attributes, content }: XmlElement, indent = ""): string {
