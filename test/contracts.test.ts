@@ -68,6 +68,12 @@ describe("contracts", () => {
     ["function f() returns (y: int); let y = any@<int>; tel", "type", "cannot stand in the function", "any@<int>"],
     ["function rec f(n: int) returns (y: int); let y = f(n); tel", "recursion", "needs a measure", "f(n)"],
     ["node f() returns (); let check forall (s: set<int>) true; tel", "unsupported", "cannot range over", "set<int>"],
+    [
+      "function rec f(n: int) returns (y: int); con decreases f(n); noc let y = 0; tel",
+      "recursion",
+      "a measure cannot",
+      "f(n)",
+    ],
     ["datatype t = C(next: t);", "type", "no finite values", "t"],
     [
       "node f(const n, m: int; a: int^n) returns (b: int^m); let b = a; tel",

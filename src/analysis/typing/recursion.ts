@@ -15,9 +15,16 @@ export function declareMeasure(scope: Scope, node: Node, items: readonly syntax.
   const written = items.flatMap((item) => (item.kind === "decreases" ? item.measures : []));
   const names = node.inputs.map(({ name, span }) => ({ text: name, span }));
   if (written.length === 0) return;
+  let busy = false;
   scope.registry.measures.set(node, (draft, args) => {
+    if (busy)
+      return scope.diagnostics.error("recursion", "a measure cannot call a recursive function", written[0].span, {
+        hint: "compute it without one",
+      });
+    busy = true;
     const inner = withValues({ ...scope, draft }, names, args);
     const measures = written.map((measure) => checkAs(inner, measure, INT, "a measure"));
+    busy = false;
     return allChecked(measures) ? measures.map((measure) => draft.hoist(measure)[0]) : undefined;
   });
 }
