@@ -11,7 +11,7 @@ import { checkStrategies } from "./proof";
 import type { Subject } from "./subjects";
 
 /** Satisfiability only adds to a verdict that is already known, and its fixpoint need not be reached. */
-const EFFORT_FOR_SATISFIABILITY = 5_000_000;
+const EFFORT_FOR_SATISFIABILITY = 2_000_000;
 
 /** Gives `conclude` the outcome, and perhaps later the same one with more said of it. */
 export function* decide(
