@@ -11,6 +11,7 @@ import { formatCsv } from "../trace/csv";
 import type { CheckEvent, PropertyEvent } from "../verify/events";
 import type { Keep } from "../verify/problem";
 import { type Console, EXIT } from "./console";
+import { abortOnSignals, gravest } from "./ending";
 import { OutputFolder, writeWhole } from "./output-folder";
 
 export interface CheckFlags extends LoadOptions, Omit<CheckOptions, "properties" | "signal"> {
@@ -20,10 +21,6 @@ export interface CheckFlags extends LoadOptions, Omit<CheckOptions, "properties"
   readonly saveInvariants?: string;
   readonly reuseInvariants?: string;
 }
-
-/** When a run ends in several ways, the first of these is its exit code. */
-const BY_GRAVITY = [EXIT.internal, EXIT.input, EXIT.falsified, EXIT.unknown];
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export function runCheck(files: readonly string[], flags: CheckFlags, console: Console): Promise<number> {
   strategyOf(flags);
@@ -75,7 +72,7 @@ class CheckRun {
     const { summary } = this;
     if (faulty < this.files.length)
       console.print(console.json ? `${JSON.stringify(summary)}\n` : formatSummary(summary, this.quietlyValid));
-    return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
+    return gravest(outcomes);
   }
 
   private skip(file: string, code: string, cause: string): void {
@@ -95,12 +92,11 @@ class CheckRun {
       keep: this.keep(model),
     });
     // While a model is being read nothing is known of it, so there a signal keeps its usual effect.
-    const interrupt = (): void => stop.abort();
-    for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
+    const release = abortOnSignals(stop);
     try {
       for await (const event of events) this.report(model, event);
     } finally {
-      for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
+      release();
     }
   }
 

@@ -7,14 +7,12 @@ import { formatExplained, formatExplanationSummary, formatSet, formatUnused, typ
 import type { Style } from "../report/style";
 import { formatProperty } from "../report/terminal";
 import { type Console, EXIT } from "./console";
+import { abortOnSignals, gravest } from "./ending";
 import { commaList, repeatable, type Shell, seconds, wholeNumber } from "./shared-options";
 
 interface Flags extends LoadOptions, CoreOptions, CutOptions {
   readonly property?: readonly string[];
 }
-
-const BY_GRAVITY = [EXIT.internal, EXIT.falsified, EXIT.unknown];
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export function addCoreCommands({ command, console, finish }: Shell): void {
   withCommonOptions(
@@ -65,17 +63,16 @@ async function run(file: string, flags: Flags, noun: Question["noun"], console: 
   const events = noun === "core" ? cores(model, options) : cuts(model, options);
   const severalNodes = model.mainNodes.filter(({ properties }) => properties.length > 0).length > 1;
   const outcomes = new Set<number>();
-  const interrupt = (): void => stop.abort();
-  for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
+  const release = abortOnSignals(stop);
   try {
     for await (const event of events) {
       report(event, severalNodes);
       outcomes.add(exitCodeOf(event));
     }
   } finally {
-    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
+    release();
   }
-  return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
+  return gravest(outcomes);
 }
 
 function textOf(event: ExplanationEvent, qualifies: boolean, question: Question, style: Style): string {

@@ -5,6 +5,7 @@ import { formatRealizability, formatRealizabilitySummary } from "../report/reali
 import { formatCsv } from "../trace/csv";
 import type { RealizabilityEvent } from "../verify/realizability/events";
 import { type Console, EXIT } from "./console";
+import { abortOnSignals, gravest } from "./ending";
 import { OutputFolder } from "./output-folder";
 import { type Shell, seconds } from "./shared-options";
 
@@ -13,10 +14,6 @@ interface RealizeFlags extends Pick<LoadOptions, "main" | "dialect"> {
   readonly certify?: boolean;
   readonly traces?: string;
 }
-
-/** When a run ends in several ways, the first of these is its exit code. */
-const BY_GRAVITY = [EXIT.internal, EXIT.falsified, EXIT.unknown];
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export function addRealizeCommand({ command, console, finish }: Shell): void {
   command("realize <file>", "decide whether the contracts of a model can be implemented")
@@ -31,13 +28,12 @@ async function runRealize(file: string, flags: RealizeFlags, console: Console): 
   const traces = flags.traces === undefined ? undefined : new OutputFolder(flags.traces);
   const outcomes = new Set<number>();
   const stop = new AbortController();
-  const interrupt = (): void => stop.abort();
   try {
     // Time counts from the start of the process. `--main` may name a type or a constant, so it is not for loading.
     const model = loadBefore(1000 * (flags.timeout ?? Number.POSITIVE_INFINITY), file, { dialect: flags.dialect });
     console.diagnostics(model.warnings);
     const events = realize(model, { ...flags, signal: stop.signal }, 0);
-    for (const signal of STOP_SIGNALS) process.on(signal, interrupt);
+    const release = abortOnSignals(stop);
     for await (const event of events) {
       print(event, console);
       if (event.event !== "realizability") continue;
@@ -56,9 +52,9 @@ async function runRealize(file: string, flags: RealizeFlags, console: Console): 
     print({ event: "summary", realizable: 0, unrealizable: 0, unknown: 0 }, console);
     outcomes.add(EXIT.unknown);
   } finally {
-    for (const signal of STOP_SIGNALS) process.off(signal, interrupt);
+    release();
   }
-  return BY_GRAVITY.find((code) => outcomes.has(code)) ?? EXIT.success;
+  return gravest(outcomes);
 }
 
 function exitCodeOf(event: RealizabilityEvent): number {

@@ -29,8 +29,8 @@ export function externalOf(node: Node): Node {
 export function contractOf(node: Node, keeps: (property: Condition) => boolean = () => false): Node {
   const { inputs, outputs, span, marks } = node;
   const body = node.body as Body;
-  const isOwn = ({ about }: Condition): boolean => about.contractual === true || about.source !== "assumption";
-  const [properties, assumptions] = [body.properties.filter(keeps), body.assumptions.filter(isOwn)];
+  const { assumptions } = body;
+  const properties = body.properties.filter(keeps);
   const definitions = new Map(
     body.equations.flatMap((equation) => targetsOf(equation).map((target) => [target, equation] as const)),
   );
