@@ -272,6 +272,15 @@ tel`;
     );
   });
 
+  test("assumes an assertion that no property depends on", () => {
+    const model = `node main(x, o: int) returns (); var early: bool;
+let assert true -> x < x; early = true -> false; --%PROPERTY early;
+--%REALIZABLE x;
+tel`;
+    const { stdout, stderr } = run("jrealizability", [write("unrelated.lus", model)]);
+    expect([stdout, stderr]).toEqual([expect.stringMatching(/\+\nREALIZABLE/), ""]);
+  });
+
   test("gives FRET a run that meets a realizable contract", () => {
     const file = write("realizable.lus", contract("x + 2"));
     const { stdout } = run("jrealizability", ["-json", "-fixpoint", "-tracelength", "3", file]);

@@ -87,6 +87,7 @@ async function run(session: Session, flags: Flags): Promise<void> {
       message: "-n ends a run only with -pdr_max 0, as in JKind",
     });
   const model = session.load(flags);
+  session.console.diagnostics(model.warnings);
   session.openXml(flags);
   await checkModel(session, flags, model, deadlineOf(flags, Number.POSITIVE_INFINITY));
 }

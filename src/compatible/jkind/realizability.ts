@@ -1,15 +1,18 @@
-import { contentsOf, type Model } from "../../api/load";
+import { contentsOf } from "../../api/load";
 import { OptionError } from "../../api/option-error";
-import { realize } from "../../api/realize";
-import { fileError } from "../../base/diagnostics";
-import { Interrupted } from "../../base/work";
+import { type Diagnostic, fileError } from "../../base/diagnostics";
 import { writeWhole } from "../../cli/output-folder";
+import type { FlatNode } from "../../kernel/flat";
+import { flatten } from "../../kernel/flatten";
+import type { Node } from "../../kernel/kernel";
+import { sharePasts } from "../../kernel/shared-past";
 import type { TraceStep } from "../../trace/trace";
 import type { Outcome } from "../../verify/realizability/events";
+import { realizeSubjects } from "../../verify/realizability/realize";
+import { subjectsOf } from "../../verify/realizability/subjects";
 import { type Flags, honoured, refused, tuning } from "../flags";
 import { outlineOf } from "../instances";
 import { recordedRun } from "../run";
-import { secondsUntil } from "../search";
 import { VERSION } from "../shell";
 import { type Cell, type Counterexample, counterexampleOf } from "./counterexample";
 import { exampleRun } from "./example-run";
@@ -21,15 +24,19 @@ const DEFAULT_SECONDS = 100;
 const LONGEST_EXAMPLE = 1000;
 const ANSWERS = { realizable: "valid", unrealizable: "falsifiable", unknown: "unknown" } as const;
 
-async function decide(model: Model, main: string, flags: Flags, signal: AbortSignal): Promise<Outcome> {
-  const timeout = secondsUntil(deadlineOf(flags, DEFAULT_SECONDS));
-  try {
-    for await (const event of realize(model, { main, timeout, signal, trivial: true }))
-      if (event.event === "realizability" && event.subject === "contract") return event;
-  } catch (error) {
-    if (error instanceof Interrupted) return { verdict: "unknown", reason: error.reason };
-    throw error;
-  }
+/** Unlike `jkind`, `jrealizability` slices away no assertion of the main node. */
+function inline(main: Node): FlatNode {
+  const node = sharePasts(flatten(main, { allowsCycles: true }));
+  const assertions = node.assertions.filter(({ about, calls }) => about.source !== "assertion" || calls.length === 0);
+  return { ...node, assertions };
+}
+
+const isAboutSlicing = ({ code, message }: Diagnostic): boolean =>
+  code === "ignored-assertion" && message.includes("no property depends");
+
+async function decide(main: Node, deadline: number, signal: AbortSignal): Promise<Outcome> {
+  const subjects = subjectsOf(main, "declared", inline).filter(({ kind }) => kind === "contract");
+  for await (const event of realizeSubjects(subjects, { certify: false, start: 0, deadline, signal })) return event;
   throw new Error("the contract of the main node got no verdict");
 }
 
@@ -57,6 +64,7 @@ async function run(session: Session, flags: Flags): Promise<void> {
   const exampleLength = flags.number("-tracelength") ?? 0;
   if (exampleLength > LONGEST_EXAMPLE) throw new OptionError(`-tracelength may be at most ${LONGEST_EXAMPLE}`);
   const model = session.load(flags);
+  session.console.diagnostics(model.warnings.filter((warning) => !isAboutSlicing(warning)));
   const {
     modular: [main],
     flat: [flat],
@@ -68,7 +76,7 @@ async function run(session: Session, flags: Flags): Promise<void> {
   session.openXml(flags);
   session.console.print(`${"=".repeat(42)}\n  ${VERSION}\n${"=".repeat(42)}\n\n`);
 
-  const outcome = await decide(model, main.name, flags, session.listenForStop(flags));
+  const outcome = await decide(main, deadlineOf(flags, DEFAULT_SECONDS), session.listenForStop(flags));
   const { verdict } = outcome;
   if (outcome.verdict === "unknown" && outcome.detail)
     session.diagnostic({
@@ -91,7 +99,8 @@ async function run(session: Session, flags: Flags): Promise<void> {
   };
   session.xml(resultElement(result));
   if (flags.has("-json")) {
-    const trace = result.counterexample ?? shown(verdict === "realizable" ? exampleRun(flat, exampleLength) : []);
+    const trace =
+      result.counterexample ?? shown(verdict === "realizable" ? exampleRun(inline(main), exampleLength) : []);
     writeWhole(`${model.file}.json`, formatJson(verdict, result.seconds, trace));
   }
   const title = verdict.toUpperCase() + (result.conflicts ? `: [${result.conflicts.join(", ")}]` : "");

@@ -39,7 +39,6 @@ export class Session {
   /** Without the model there is no property to call unknown, so no time limit cuts its reading short. */
   load(flags: Flags): Model {
     const model = loadBefore(Number.POSITIVE_INFINITY, flags.files[0], { main: flags.text("-main"), dialect: "jkind" });
-    this.console.diagnostics(model.warnings);
     if (requireMainNodes(model).length > 1)
       throw fileError(model.file, "main", "more than one node is marked `--%MAIN`");
     return model;
