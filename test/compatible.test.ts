@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { scratch } from "./support/run";
 
-const { write } = scratch();
+const { folder, write } = scratch();
 
 function run(command, args, input = "") {
   return spawnSync(process.execPath, [`dist/${command}.js`, ...args], { encoding: "utf8", input });
@@ -292,4 +292,10 @@ tel`;
     expect([K, Object.keys(x)]).toEqual([3, ["name", "type", "Step 0", "Step 1", "Step 2"]]);
     expect(o["Step 2"]).toBe(x["Step 2"] + 1);
   });
+});
+
+test("an included file is also found in an --include_dir", () => {
+  write("limits.lus", "const LIMIT: int = 3;");
+  const model = 'include "limits.lus"\nnode main() returns (); let check "p" LIMIT = 3; tel';
+  expect(kind2(`--include_dir ${folder}`, model).answers).toEqual({ p: "valid" });
 });

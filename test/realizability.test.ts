@@ -389,3 +389,10 @@ describe("modus realize", () => {
     expect([status, stdout]).toEqual([30, expect.stringContaining("non-linear")]);
   });
 });
+
+test("in JKind's dialect an assumption counts although no guarantee reads its streams", () => {
+  const source =
+    "node m(x, o: int) returns (); var ok: bool; let assert x > 0 and x < 0; ok = false; --%PROPERTY ok;\n--%REALIZABLE x;\ntel";
+  const { stdout } = modus("realize", scratch().write("m.lus", source), "--dialect", "jkind", "--json");
+  expect(jsonLines(stdout).find(({ subject }) => subject === "contract").verdict).toBe("realizable");
+});

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync, realpathSync, statSync } from "node:fs";
+import { closeSync, existsSync, fstatSync, openSync, readSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { decodeSource, fileTooLarge } from "../base/decode";
 import { fileError } from "../base/diagnostics";
@@ -50,14 +50,17 @@ export function readSource(path: string): Source {
   }
 }
 
-/** Finds included files relative to the one that includes them. */
-export function includeReader(root: Source): IncludeReader {
+/** Finds included files relative to the one that includes them, or else in one of `folders`. */
+export function includeReader(root: Source, folders: readonly string[] = []): IncludeReader {
   const sources = new Map<string, Source>();
   return (written, from) => {
     if (sources.size === 0 && statSync(root.name, { throwIfNoEntry: false })?.isFile())
       sources.set(realpathSync(root.name), root);
     const relative = written.replaceAll("\\", "/");
-    const path = isAbsolute(relative) ? relative : join(dirname(from.name), relative);
+    const paths = isAbsolute(relative)
+      ? [relative]
+      : [dirname(from.name), ...folders].map((folder) => join(folder, relative));
+    const path = paths.find((one) => existsSync(one)) ?? paths[0];
     if (!attempt(path, () => statSync(path)).isFile()) throw fileError(path, "file", "it is not a regular file");
     return cached(sources, realpathSync(path), () => readSource(path));
   };

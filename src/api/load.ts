@@ -83,7 +83,7 @@ export async function loadModel(
 export function loadBefore(
   deadline: number,
   input: Parameters<typeof loadModel>[0],
-  options: LoadOptions & { readonly signatures?: boolean },
+  options: LoadOptions & { readonly signatures?: boolean; readonly includeFolders?: readonly string[] },
 ): Model {
   const dialect = dialectNamed(
     oneOf("dialect", options.dialect ?? dialectOfFile(typeof input === "string" ? input : input.file), DIALECT_NAMES),
@@ -96,7 +96,7 @@ export function loadBefore(
   const file = source.name;
   const diagnostics = new Diagnostics();
   const frontEnd = (): Contents => {
-    const text = parseProgram(source, dialect, diagnostics, includeReader(source));
+    const text = parseProgram(source, dialect, diagnostics, includeReader(source, options.includeFolders));
     const analysed = analyse(text, dialect, diagnostics, { ...options, file });
     const { nodes, mains, signatures, initialised } = analysed;
     const lower = lowering(analysed, dialect, { checks, intWidth });
@@ -114,7 +114,7 @@ export function loadBefore(
     const inline = (main: kernel.Node, inlining?: Inlining): FlatNode => {
       const node = flatten(main, { ...inlining, allowsCycles: dialect.cyclicConstraints });
       const shared = dialect.sharedPast ? sharePasts(node) : node;
-      return dialect.localAssertions ? keepLocalAssertions(shared, diagnostics) : shared;
+      return dialect.localAssertions ? keepLocalAssertions(shared, diagnostics, inlining?.unsliced) : shared;
     };
     const plain = new Map<kernel.Node, FlatNode>();
     const inlined: Program["inlined"] = (main, inlining) =>

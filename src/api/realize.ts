@@ -45,7 +45,9 @@ function selection(model: Model, { main, trivial = false }: RealizeOptions): Sub
   const { declarations, program } = contentsOf(model);
   const all = declarations
     .filter(({ name, origin }) => origin !== "library" || name === main)
-    .flatMap(({ origin, lowered }) => subjectsOf(lowered(), origin, (node) => program.inlined(node, {})));
+    .flatMap(({ origin, lowered }) =>
+      subjectsOf(lowered(), origin, (node) => program.inlined(node, { unsliced: true })),
+    );
   if (main !== undefined) oneOf("subject", main, [...new Set(all.map(({ owner }) => owner))]);
   return all
     .filter((subject) => (main ?? subject.owner) === subject.owner && (trivial || !subject.trivial))

@@ -28,12 +28,13 @@ async function runRealize(file: string, flags: RealizeFlags, console: Console): 
   const traces = flags.traces === undefined ? undefined : new OutputFolder(flags.traces);
   const outcomes = new Set<number>();
   const stop = new AbortController();
+  let release: (() => void) | undefined;
   try {
     // Time counts from the start of the process. `--main` may name a type or a constant, so it is not for loading.
     const model = loadBefore(1000 * (flags.timeout ?? Number.POSITIVE_INFINITY), file, { dialect: flags.dialect });
     console.diagnostics(model.warnings);
     const events = realize(model, { ...flags, signal: stop.signal }, 0);
-    const release = abortOnSignals(stop);
+    release = abortOnSignals(stop);
     for await (const event of events) {
       print(event, console);
       if (event.event !== "realizability") continue;
@@ -52,7 +53,7 @@ async function runRealize(file: string, flags: RealizeFlags, console: Console): 
     print({ event: "summary", realizable: 0, unrealizable: 0, unknown: 0 }, console);
     outcomes.add(EXIT.unknown);
   } finally {
-    release();
+    release?.();
   }
   return gravest(outcomes);
 }

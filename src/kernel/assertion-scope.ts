@@ -12,7 +12,7 @@ function related(item: Dependency): Dependency[] {
  * Keeps the assertions that JKind honours: those of the main node that share a stream with what the properties read,
  * directly or through other assertions, and those that read no stream.
  */
-export function keepLocalAssertions(node: FlatNode, diagnostics: Diagnostics): FlatNode {
+export function keepLocalAssertions(node: FlatNode, diagnostics: Diagnostics, unsliced = false): FlatNode {
   const local = node.assertions.filter(({ calls }) => calls.length === 0).map(({ stream }) => stream);
   const readers = new Map<Dependency, Dependency[]>();
   for (const item of reachable<Dependency>(local, related)) {
@@ -27,7 +27,7 @@ export function keepLocalAssertions(node: FlatNode, diagnostics: Diagnostics): F
     if (about.source !== "assertion") return true;
     const inCallee = calls.length > 0;
     const closed = !stream.declared && related(stream).length === 0;
-    if (!inCallee && (relevant.has(stream) || closed || node.properties.length === 0)) return true;
+    if (!inCallee && (unsliced || relevant.has(stream) || closed || node.properties.length === 0)) return true;
     const cause = inCallee ? "it is in a called node" : "no property depends on what it reads";
     const hint = "that is what JKind does; the default dialect assumes every assertion";
     if (!warned.has(span)) diagnostics.warn("ignored-assertion", `this assertion is ignored: ${cause}`, span, { hint });

@@ -13,6 +13,8 @@ export interface Inlining {
   readonly abstracts?: (callee: Node) => boolean;
   /** Whether the guarantees of a recursive function are taken as given for its calls. */
   readonly trusts?: (callee: Node) => boolean;
+  /** Whether the main node keeps its assertions also where the dialect would drop those that no property reads. */
+  readonly unsliced?: boolean;
   /** How many calls deep a recursion is unfolded. Below, only its guarantees are known. */
   readonly unfoldings?: number;
 }

@@ -61,7 +61,7 @@ export function checkAny(outer: Scope, { type: written, functional, span }: synt
   const { file, line, column } = placeOf(span);
   const place = span.source === draft.node.span.source ? "" : `${file}:`;
   const name = functional
-    ? `choose ${[...args.map(({ types }) => types[0]), type].map(formatType).join(" ")} in ${draft.node.name} at ${place}${line}:${column}`
+    ? `choose in ${draft.node.name} at ${place}${line}:${column} of ${[...args.map(({ types }) => types[0]), type].map(formatType).join(" ")}`
     : word;
   const [value] = draft.hoist(callExternal(scope, name, functional, args, [{ name: word, type }], span));
   claimType(scope, "assert", spanText(span), value, type);

@@ -1,11 +1,9 @@
+import type { Model } from "../../api/load";
 import { contentsOf } from "../../api/load";
 import { OptionError } from "../../api/option-error";
 import { type Diagnostic, fileError } from "../../base/diagnostics";
 import { writeWhole } from "../../cli/output-folder";
-import type { FlatNode } from "../../kernel/flat";
-import { flatten } from "../../kernel/flatten";
 import type { Node } from "../../kernel/kernel";
-import { sharePasts } from "../../kernel/shared-past";
 import type { TraceStep } from "../../trace/trace";
 import type { Outcome } from "../../verify/realizability/events";
 import { realizeSubjects } from "../../verify/realizability/realize";
@@ -25,17 +23,17 @@ const LONGEST_EXAMPLE = 1000;
 const ANSWERS = { realizable: "valid", unrealizable: "falsifiable", unknown: "unknown" } as const;
 
 /** Unlike `jkind`, `jrealizability` slices away no assertion of the main node. */
-function inline(main: Node): FlatNode {
-  const node = sharePasts(flatten(main, { allowsCycles: true }));
-  const assertions = node.assertions.filter(({ about, calls }) => about.source !== "assertion" || calls.length === 0);
-  return { ...node, assertions };
+function inlined(model: Model, main: Node): FlatNode {
+  return contentsOf(model).program.inlined(main, { unsliced: true });
 }
 
 const isAboutSlicing = ({ code, message }: Diagnostic): boolean =>
   code === "ignored-assertion" && message.includes("no property depends");
 
-async function decide(main: Node, deadline: number, signal: AbortSignal): Promise<Outcome> {
-  const subjects = subjectsOf(main, "declared", inline).filter(({ kind }) => kind === "contract");
+async function decide(model: Model, main: Node, deadline: number, signal: AbortSignal): Promise<Outcome> {
+  const subjects = subjectsOf(main, "declared", (node) => inlined(model, node)).filter(
+    ({ kind }) => kind === "contract",
+  );
   for await (const event of realizeSubjects(subjects, { certify: false, start: 0, deadline, signal })) return event;
   throw new Error("the contract of the main node got no verdict");
 }
@@ -76,7 +74,7 @@ async function run(session: Session, flags: Flags): Promise<void> {
   session.openXml(flags);
   session.console.print(`${"=".repeat(42)}\n  ${VERSION}\n${"=".repeat(42)}\n\n`);
 
-  const outcome = await decide(main, deadlineOf(flags, DEFAULT_SECONDS), session.listenForStop(flags));
+  const outcome = await decide(model, main, deadlineOf(flags, DEFAULT_SECONDS), session.listenForStop(flags));
   const { verdict } = outcome;
   if (outcome.verdict === "unknown" && outcome.detail)
     session.diagnostic({
@@ -100,7 +98,7 @@ async function run(session: Session, flags: Flags): Promise<void> {
   session.xml(resultElement(result));
   if (flags.has("-json")) {
     const trace =
-      result.counterexample ?? shown(verdict === "realizable" ? exampleRun(inline(main), exampleLength) : []);
+      result.counterexample ?? shown(verdict === "realizable" ? exampleRun(inlined(model, main), exampleLength) : []);
     writeWhole(`${model.file}.json`, formatJson(verdict, result.seconds, trace));
   }
   const title = verdict.toUpperCase() + (result.conflicts ? `: [${result.conflicts.join(", ")}]` : "");

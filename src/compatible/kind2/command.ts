@@ -50,7 +50,11 @@ function notesOn(flags: Flags): string[] {
 async function load(flags: Flags): Promise<Model> {
   const source = flags.files[0] ?? (await readStandardInput(flags.text("--fake_filepath") ?? "<stdin>"));
   const main = enabledModules(flags).includes("CONTRACTCK") ? undefined : flags.text("--lus_main");
-  const model = loadBefore(deadlineOf(flags), source, { main, dialect: "lus" });
+  const model = loadBefore(deadlineOf(flags), source, {
+    main,
+    dialect: "lus",
+    includeFolders: flags.all("--include_dir"),
+  });
   const isFault = ({ code }: Diagnostic): boolean => flags.boolean("--lus_strict") && code === "unguarded-pre";
   if (!model.warnings.some(isFault)) return model;
   throw new InputError(model.warnings.map((one) => (isFault(one) ? { ...one, severity: "error" } : one)));

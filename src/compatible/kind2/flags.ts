@@ -11,7 +11,7 @@ export function kind2Flags(): FlagTable {
     ...honoured("nothing", "-h --help --version -json -ijson -xml -qq -q -s -v -vv -vvv"),
     ...honoured(
       "text",
-      "--help_of --lus_main --lus_main_type --lus_main_const --fake_filepath --interpreter_input_file",
+      "--help_of --lus_main --lus_main_type --lus_main_const --fake_filepath --include_dir --interpreter_input_file",
     ),
     ...honoured("number", "--timeout --timeout_wall --timeout_analysis"),
     ...honoured("integer", "--unroll_max --bmc_max --interpreter_steps --mcs_max_cardinality"),
@@ -66,7 +66,7 @@ export function kind2Flags(): FlagTable {
     ...refused("boolean", "--refinement", "a proved contract is always refined where it is too weak", "true"),
     ...refused("text", "--real_precision", "reals are always exact", "rational"),
     ...refused("text", "--input_format", "only Lustre is read", "lustre", "extension"),
-    ...refused("text", "--include_dir", "an included file is found only from the file that includes it"),
+
     ...refused("text", "--monitor_trace_file", "there is no contract monitor; `modus simulate` warns of what is false"),
   ]);
 }
