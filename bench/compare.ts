@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Command, Option } from "commander";
 import { cactusPlot } from "./cactus";
 import { CONFIGURATIONS } from "./configurations";
-import { type Entry, readCorpus, type Score, score } from "./corpus";
+import { type Entry, type Result, readCorpus, type Score, score } from "./corpus";
 import { measure } from "./measure";
 import { jkind, kind2, type Tool } from "./tools";
 
@@ -38,7 +38,7 @@ function summary(name: string, rows: readonly Row[], timeout: number): string {
 async function main(): Promise<void> {
   const command = new Command("bench")
     .description("Runs modus and its peers on each file of a corpus in turn, and prints a Markdown table.")
-    .argument("<folder>", "a corpus with an expected.tsv")
+    .argument("<folder>", "a corpus, whose expected.tsv gives the known verdicts if it has one")
     .argument("[flags...]", "flags for modus, after --")
     .option("--timeout <seconds>", "for each file", Number, 10)
     .option("--match <pattern>", "only the files whose paths match", "")
@@ -49,6 +49,7 @@ async function main(): Promise<void> {
         .default("default"),
     )
     .option("--kind2 <program>")
+    .option("--kind2-solver <name>", "its --smt_solver")
     .option("--kind2-corpus <folder>", "copies of the files in Kind 2's syntax")
     .option("--jkind <program>")
     .option("--jkind-corpus <folder>", "copies of the files in JKind's syntax")
@@ -62,12 +63,14 @@ async function main(): Promise<void> {
     .filter(({ path }) => new RegExp(options.match).test(path))
     .filter((_, i) => i % options.every === 0);
   const tools: [Tool, string][] = CONFIGURATIONS[options.compare](flags).map((tool) => [tool, folder]);
-  if (options.kind2) tools.push([kind2(options.kind2), options.kind2Corpus ?? folder]);
+  if (options.kind2) tools.push([kind2(options.kind2, options.kind2Solver), options.kind2Corpus ?? folder]);
   if (options.jkind) tools.push([jkind(options.jkind), options.jkindCorpus ?? folder]);
 
   const rows = tools.map((): Row[] => []);
   if (options.rows) writeFileSync(options.rows, "path\ttool\tverdict\tseconds\tmegabytes\n");
+  let disagreements = 0;
   for (const entry of entries) {
+    const answers: [name: string, result: Result][] = [];
     for (const [i, [tool, root]] of tools.entries()) {
       const file = join(root, entry.path);
       const run = await measure(tool.command(file, timeout), timeout);
@@ -75,6 +78,11 @@ async function main(): Promise<void> {
       const scored = score(entry, result);
       rows[i].push({ ...scored, entry, seconds: run.seconds, megabytes: run.megabytes });
       if (scored.wrong) console.error(`${tool.name} is wrong on ${entry.path}`);
+      for (const [other] of answers.filter(([, earlier]) => score(earlier, result).wrong)) {
+        console.error(`${other} and ${tool.name} disagree on ${entry.path}`);
+        disagreements++;
+      }
+      answers.push([tool.name, result]);
       if (options.rows)
         appendFileSync(
           options.rows,
@@ -89,6 +97,7 @@ async function main(): Promise<void> {
   );
   console.log(`|---|${"--:|".repeat(8)}`);
   for (const [i, [{ name }]] of tools.entries()) console.log(summary(name, rows[i], timeout));
+  if (tools.length > 1) console.log(`\nDisagreements between tools: ${disagreements}.`);
   const peers = rows.slice(CONFIGURATIONS[options.compare](flags).length);
   if (peers.length > 1)
     console.log(`\nThe peers together solve ${entries.filter((_, at) => peers.some((own) => own[at].solved)).length}.`);
@@ -97,7 +106,7 @@ async function main(): Promise<void> {
     seconds: rows[i].filter(({ solved }) => solved).map(({ seconds }) => seconds),
   }));
   if (options.cactus) writeFileSync(options.cactus, cactusPlot(series, entries.length, timeout));
-  if (rows.flat().some(({ wrong }) => wrong)) process.exitCode = 1;
+  if (disagreements > 0 || rows.flat().some(({ wrong }) => wrong)) process.exitCode = 1;
 }
 
 void main();

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 
 export type Verdict = "valid" | "falsified" | "unknown" | "error";
@@ -13,8 +13,15 @@ export interface Entry extends Result {
   readonly path: string;
 }
 
-/** Reads `expected.tsv`: after a header, a path, a verdict and a JSON object of property verdicts on each line. */
+/**
+ * Reads `expected.tsv`: after a header, a path, a verdict and a JSON object of property verdicts on each line. Without
+ * that file, the corpus is every `.lus` file in the folder, and no verdict is known.
+ */
 export function readCorpus(folder: string): Entry[] {
+  if (!existsSync(join(folder, "expected.tsv"))) {
+    const paths = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) => path.endsWith(".lus"));
+    return paths.sort().map((path) => ({ path, verdict: "unknown", properties: {} }));
+  }
   const lines = readFileSync(join(folder, "expected.tsv"), "utf8").trim().split(/\r?\n/).slice(1);
   return lines.map((line) => {
     const [path, verdict, properties] = line.split("\t");

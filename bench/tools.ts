@@ -50,10 +50,17 @@ function xmlAnswers(output: string, file: string): Record<string, string> {
   return answers;
 }
 
-export function kind2(program: string): Tool {
+export function kind2(program: string, solver?: string): Tool {
   return {
     name: "Kind 2",
-    command: (file, timeout) => [program, "-xml", "--timeout", `${timeout}`, file],
+    command: (file, timeout) => [
+      program,
+      "-xml",
+      "--timeout",
+      `${timeout}`,
+      ...(solver ? ["--smt_solver", solver] : []),
+      file,
+    ],
     result: ({ code, output }, file) => ({
       verdict: BY_EXIT_CODE[code ?? -1] ?? "unknown",
       properties: xmlAnswers(output, file),

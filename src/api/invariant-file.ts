@@ -6,6 +6,7 @@ import type { EarlierInvariants } from "../engines/invariants/reuse";
 import { exportTerms, importTerms, type PortableTerms } from "../logic/portable";
 import type { Constant, Op, Sort } from "../logic/term";
 import { Terms } from "../logic/terms";
+import { WORD_OPERATORS } from "../logic/words";
 
 export type { EarlierInvariants };
 
@@ -58,7 +59,21 @@ const SIGNATURES: Record<Op, RegExp> = {
   div: /^nnn$/,
   mod: /^nnn$/,
   floor: /^nn$/,
+  wrap: /^nn$/,
+  word: /^nnn$/,
+  bit: /^nb$/,
 };
+
+/** Above the code of any machine type, and the position of any bit. */
+const LARGEST_CODE = 2 ** 14;
+
+/** Whether a term's `value` is a machine type or the position of a bit, where it has to be. */
+function hasItsCode(op: Op, sort: Sort, value: Constant | undefined, name: string): boolean {
+  if (op !== "wrap" && op !== "word" && op !== "bit" && (op !== "variable" || value === 0)) return true;
+  if (typeof value !== "number" || value > LARGEST_CODE) return false;
+  if (op === "bit") return value >= 0;
+  return value >= 4 && sort === "int" && (op !== "word" || WORD_OPERATORS.some((known) => known === name));
+}
 
 export function readInvariants(source: Source): EarlierInvariants {
   const fault = (cause: string): Error =>
@@ -89,6 +104,7 @@ export function readInvariants(source: Source): EarlierInvariants {
       Array.isArray(args) &&
       typeof name === "string" &&
       constant !== undefined &&
+      hasItsCode(op, sort, constant, name) &&
       !factors.includes(undefined);
     table.push([op, sort, args, factors as Rational[], constant as Constant, name]);
     const letters = wellFormed

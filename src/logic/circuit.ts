@@ -1,7 +1,8 @@
-import { add, compare, multiply, type Rational, subtract } from "../base/rational";
+import { add, compare, multiply, type Rational, ratio, subtract } from "../base/rational";
 import { spend } from "../base/work";
 import { evaluateOperator, type FunctionTable } from "./model";
 import { type Constant, defaultValue, isComparison, postOrder, type Term } from "./term";
+import { intervalOf, wordOf } from "./words";
 
 const NOT = 0;
 const AND = 1;
@@ -18,6 +19,8 @@ const OPCODES: Partial<Record<Term["op"], number>> = {
   "=": EQUALS,
   sum: SUM,
 };
+
+const NOT_AFFINE = new Set<Term["op"]>(["*", "/", "div", "mod", "apply", "word", "bit"]);
 
 /** Terms compiled to straight-line code over numbered slots, for evaluating them many times, exactly. */
 export class Circuit {
@@ -48,29 +51,36 @@ export class Circuit {
 
   /** Whether, within one `piece`, each slot is an affine function of the variables. */
   get isPiecewiseAffine(): boolean {
-    return this.terms.every(({ op }) => op !== "*" && op !== "/" && op !== "div" && op !== "mod" && op !== "apply");
+    return this.terms.every(({ op }) => !NOT_AFFINE.has(op));
   }
 
-  /** Which affine piece the latest run was in: on which side of each comparison, and at which value of each `floor`. */
+  /**
+   * Which affine piece the latest run was in: on which side of each comparison, at which value of each `floor`, and
+   * how much each `wrap` took off.
+   */
   piece(): Constant[] {
     const { values, terms } = this;
-    return this.allTests().map(([slot, operand]) =>
-      terms[slot].op === "=" ? compare(values[operand] as Rational, terms[slot].value as Rational) : values[slot],
-    );
+    return this.allTests().map(([slot, operand]) => {
+      const { op, value } = terms[slot];
+      if (op === "wrap") return subtract(values[operand] as Rational, values[slot] as Rational);
+      return op === "=" ? compare(values[operand] as Rational, value as Rational) : values[slot];
+    });
   }
 
   /** How far the two sides of each comparison were apart in the latest run. */
   margins(): Rational[] {
     const { values, terms } = this;
-    return this.allTests().map(([slot, operand]) =>
-      terms[slot].op === "floor" ? 0 : subtract(values[operand] as Rational, terms[slot].value as Rational),
-    );
+    return this.allTests().map(([slot, operand]) => {
+      const term = terms[slot];
+      if (term.op === "wrap") return subtract(values[slot] as Rational, ratio(intervalOf(wordOf(term)).high));
+      return term.op === "floor" ? 0 : subtract(values[operand] as Rational, term.value as Rational);
+    });
   }
 
   private allTests(): readonly (readonly [slot: number, operand: number])[] {
     const { terms } = this;
     this.tests ??= [...terms.keys()]
-      .filter((slot) => isComparison(terms[slot]) || terms[slot].op === "floor")
+      .filter((slot) => isComparison(terms[slot]) || terms[slot].op === "floor" || terms[slot].op === "wrap")
       .map((slot) => [slot, this.slot(terms[slot].args[0])]);
     spend(this.tests.length);
     return this.tests;

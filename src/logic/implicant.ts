@@ -1,9 +1,11 @@
-import { add, compare, multiply, type Rational } from "../base/rational";
+import { add, compare, multiply, numerator, type Rational, ratio } from "../base/rational";
 import { spend } from "../base/work";
 import { addScaled, type Linear, linearConstant, linearOf, scale } from "./linear";
 import type { Model } from "./model";
 import type { Relation } from "./relation";
 import { isComparison, type Term } from "./term";
+import { turnBounds } from "./term-bounds";
+import { intervalOf, turnsOf, wordOf } from "./words";
 
 /** `linear relation 0`. */
 export interface Constraint {
@@ -88,7 +90,7 @@ export class Implicant {
       const term = path[path.length - 1];
       const { op, args } = term;
       spend(10);
-      const parts = op === "ite" ? [args[model.holds(args[0]) ? 1 : 2]] : op === "sum" ? args : [];
+      const parts = op === "ite" ? [args[model.holds(args[0]) ? 1 : 2]] : op === "sum" || op === "wrap" ? args : [];
       const missing = linears.has(term) ? [] : parts.filter((part) => !linears.has(part));
       for (const part of missing) path.push(part);
       if (missing.length > 0) continue;
@@ -101,8 +103,23 @@ export class Implicant {
           (total, part, i) => addScaled(total, term.coefficients[i], part),
           linearConstant(term.value as Rational),
         );
-      linears.set(term, op === "ite" ? known[0] : op === "sum" ? sum() : linearOf(term));
+      if (op === "wrap") linears.set(term, this.unwrapped(term, known[0]));
+      else linears.set(term, op === "ite" ? known[0] : op === "sum" ? sum() : linearOf(term));
     }
     return linears.get(root) as Linear;
+  }
+
+  /** A `wrap` of `argument`, constrained to take off as much as it does in the model. */
+  private unwrapped(wrap: Term, argument: Linear): Linear {
+    const word = wordOf(wrap);
+    const turns = turnsOf(numerator(this.model.number(wrap.args[0])), word);
+    const less = (linear: Linear, amount: bigint): Linear => addScaled(linear, -1, linearConstant(ratio(amount)));
+    const result = less(argument, turns << BigInt(word.width));
+    if (result.terms.length === 0) return result;
+    const { low, high } = intervalOf(word);
+    const possible = turnBounds(wrap);
+    if (turns !== possible?.low) this.constraints.push({ linear: scale(less(result, low), -1), relation: "<=" });
+    if (turns !== possible?.high) this.constraints.push({ linear: less(result, high), relation: "<=" });
+    return result;
   }
 }

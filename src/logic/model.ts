@@ -2,6 +2,7 @@ import * as Q from "../base/rational";
 import { spend } from "../base/work";
 import { related } from "./relation";
 import { type Constant, defaultValue, type Term } from "./term";
+import { applyWordOperator, bitOf, type WordOperator, wordOf, wrapValue } from "./words";
 
 /** The results of uninterpreted functions, by `applicationKey`. Any other application gives 0 or false. */
 export type FunctionTable = ReadonlyMap<string, Constant>;
@@ -43,6 +44,12 @@ export function evaluateOperator(term: Term, args: readonly Constant[], function
       return b === 0 ? 0 : Q.remainder(a, b);
     case "floor":
       return Q.floor(a);
+    case "wrap":
+      return wrapValue(a, wordOf(term));
+    case "word":
+      return applyWordOperator(term.name as WordOperator, wordOf(term), a, b);
+    case "bit":
+      return bitOf(a, term.value as number);
     case "apply":
       return functions.get(applicationKey(term.name, args)) ?? defaultValue(term.sort);
     case "constant":

@@ -12,12 +12,16 @@ export type Constant = boolean | Rational;
  *   coprime integers, the first one positive. Integer comparisons are never `<`.
  * - `div`, `mod` and `/` give 0 for a zero divisor; whoever needs another meaning guards them.
  * - `apply` is the uninterpreted function `name`.
+ * - `wrap` brings an integer into the machine type that `value` stands for (see `wordOf`), and `word` is the operator
+ *   `name` of that type. A `variable` whose `value` is not 0 ranges over such a type only.
+ * - `bit` is bit `value` of an integer in two's complement. Its argument has bounds, as have those of `word`.
  */
 export type Op =
   | ("constant" | "variable" | "apply" | "ite")
   | ("not" | "and" | "iff")
   | ("<=" | "<" | "=")
-  | ("sum" | "*" | "/" | "div" | "mod" | "floor");
+  | ("sum" | "*" | "/" | "div" | "mod" | "floor")
+  | ("wrap" | "word" | "bit");
 
 /** Terms are hash-consed by `Terms`, so equal ones are identical, and a term's `id` is above its arguments'. */
 export class Term {

@@ -3,6 +3,8 @@ import { addScaled, type Linear, linearConstant, linearOf, scale } from "./linea
 import { normalComparison, type Relation, related } from "./relation";
 import type { Constant, Op, Sort, Term } from "./term";
 import { TermTable } from "./term-table";
+import { WordTerms } from "./word-terms";
+import { type Word, type WordOperator, wordCode, wordOf } from "./words";
 
 const NONE: readonly never[] = [];
 
@@ -17,6 +19,9 @@ export class Terms {
   private readonly table = new TermTable();
   readonly true = this.make("constant", "bool", NONE, true);
   readonly false = this.make("constant", "bool", NONE, false);
+  readonly words: WordTerms = new WordTerms(this, (op, args, value, name) =>
+    this.make(op, op === "bit" ? "bool" : "int", args, value, name),
+  );
 
   constructor() {
     this.true.negation = this.false;
@@ -32,8 +37,9 @@ export class Terms {
     return this.make("constant", Q.isInteger(value) ? "int" : "real", NONE, value);
   }
 
-  variable(name: string, sort: Sort): Term {
-    return this.make("variable", sort, NONE, 0, name);
+  /** With `word`, it takes only the values of that machine type. */
+  variable(name: string, sort: Sort, word?: Word): Term {
+    return this.make("variable", sort, NONE, word ? wordCode(word) : 0, name);
   }
 
   apply(name: string, sort: Sort, args: readonly Term[]): Term {
@@ -184,7 +190,13 @@ export class Terms {
       case "constant":
         return this.constant(value);
       case "variable":
-        return this.variable(shape.name, shape.sort);
+        return this.make(op, shape.sort, NONE, value, shape.name);
+      case "wrap":
+        return this.words.wrap(args[0], wordOf(shape));
+      case "word":
+        return this.words.operation(shape.name as WordOperator, wordOf(shape), args[0], args[1]);
+      case "bit":
+        return this.words.bit(args[0], value as number);
       case "apply":
         return this.apply(shape.name, shape.sort, args);
       case "ite":

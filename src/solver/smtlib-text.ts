@@ -2,6 +2,10 @@ import { cached } from "../base/maps";
 import { parseNumber } from "../base/numerals";
 import * as Q from "../base/rational";
 import { type Constant, postOrder, type Sort, type Term } from "../logic/term";
+import { turnBounds } from "../logic/term-bounds";
+import { intervalOf, isBlastedVariable, isMachineVariable, wordOf } from "../logic/words";
+import { toInteger, type Vector, vectorOf, vectorSort } from "./smtlib-vectors";
+import { VectorWriter } from "./smtlib-words";
 
 /** SMT-LIB 2 text. Symbols are made from numbers alone, so nothing that a user wrote can reach a solver as code. */
 
@@ -14,9 +18,15 @@ export function numeral(value: Q.Rational, sort: Sort): string {
   return Q.sign(value) < 0 ? `(- ${text})` : text;
 }
 
+const integer = (value: bigint): string => numeral(Q.ratio(value), "int");
+
+const MOST_WRAP_CASES = 12n;
+
 /** The symbols for terms whose variables and functions someone else declares. */
 export interface Naming {
   variable(term: Term): string;
+  /** The bits of a variable, if it is declared as a bit-vector. */
+  vector?(term: Term): Vector | undefined;
   term(term: Term): string;
   function(application: Term, parameters: readonly Sort[]): string;
 }
@@ -27,6 +37,10 @@ export class SmtLibWriter {
   readonly leaves: Term[] = [];
   private readonly written = new Set<Term>();
   private readonly functions = new Map<string, string>();
+  private readonly vectors = new VectorWriter(
+    (term) => this.name(term),
+    (term) => `bits_${this.naming?.term(term) ?? term.id}`,
+  );
 
   constructor(private readonly naming?: Naming) {}
 
@@ -36,9 +50,9 @@ export class SmtLibWriter {
       this.written.add(term);
       const sort = SORTS[term.sort];
       if (term.op === "variable" || term.op === "apply") this.leaves.push(term);
-      if (term.op === "variable" && !this.naming) commands.push(`(declare-const ${this.name(term)} ${sort})`);
-      if (term.op !== "variable" && term.op !== "constant" && term.op !== "not") {
-        const body = this.body(term, commands);
+      if (term.op === "variable") this.declare(term, commands);
+      else if (term.op !== "constant" && term.op !== "not") {
+        const body = this.vectors.body(term, commands) ?? this.body(term, commands);
         commands.push(`(define-fun ${this.name(term)} () ${sort} ${body})`);
       }
     }
@@ -53,6 +67,40 @@ export class SmtLibWriter {
         ? (this.naming?.variable(term) ?? `v${term.id}`)
         : (this.naming?.term(term) ?? `t${term.id}`);
     return sort === term.sort ? symbol : `(to_real ${symbol})`;
+  }
+
+  private declare(variable: Term, commands: string[]): void {
+    const name = this.name(variable);
+    if (this.naming) {
+      const vector = this.naming.vector?.(variable);
+      if (vector) this.vectors.declare(variable, vector);
+    } else if (isBlastedVariable(variable)) {
+      const vector = vectorOf(`bits_${name}`, wordOf(variable));
+      commands.push(`(declare-const bits_${name} ${vectorSort(vector.word)})`);
+      commands.push(`(define-fun ${name} () Int ${toInteger(vector)})`);
+      this.vectors.declare(variable, vector);
+    } else {
+      commands.push(`(declare-const ${name} ${SORTS[variable.sort]})`);
+      if (!isMachineVariable(variable)) return;
+      const { low, high } = intervalOf(wordOf(variable));
+      commands.push(`(assert (and (<= ${integer(low)} ${name}) (<= ${name} ${integer(high)})))`);
+    }
+  }
+
+  /** A few cases are far easier for a solver than a remainder. */
+  private wrap(term: Term): string {
+    const word = wordOf(term);
+    const { low, high } = intervalOf(word);
+    const count = high - low + 1n;
+    const argument = this.name(term.args[0]);
+    const turns = turnBounds(term);
+    if (!turns || turns.high - turns.low >= MOST_WRAP_CASES)
+      return `(+ (mod (- ${argument} ${integer(low)}) ${count}) ${integer(low)})`;
+    const less = (turn: bigint): string => (turn === 0n ? argument : `(- ${argument} ${integer(turn * count)})`);
+    let text = less(turns.high);
+    for (let turn = turns.high - 1n; turn >= turns.low; turn--)
+      text = `(ite (<= ${argument} ${integer(high + turn * count)}) ${less(turn)} ${text})`;
+    return text;
   }
 
   private body(term: Term, commands: string[]): string {
@@ -76,6 +124,8 @@ export class SmtLibWriter {
         if (value !== 0) parts.push(numeral(value as Q.Rational, sort));
         return parts.length === 1 ? parts[0] : `(+ ${parts.join(" ")})`;
       }
+      case "wrap":
+        return this.wrap(term);
       case "floor":
         return `(to_int ${all()})`;
       case "/":

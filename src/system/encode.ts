@@ -6,11 +6,15 @@ import { spend } from "../base/work";
 import type { Choice, FlatCondition, FlatExpression, FlatNode, Stream } from "../kernel/flat";
 import { Substitution } from "../logic/substitution";
 import { defaultValue, type Term } from "../logic/term";
+import { boundsOf } from "../logic/term-bounds";
 import { Terms } from "../logic/terms";
+import { fits, isMachineVariable, wordOf } from "../logic/words";
+import { bitLevelVariables } from "./bit-level";
 import { hierarchyGuesses } from "./hierarchy";
 import { chooseBetween, encodeOperator, mapTerms, type Symbolic } from "./operators";
+import { slice } from "./slice";
 import type { Phase, System } from "./system";
-import { sortOf, Variables } from "./variables";
+import { type Representation, sortOf, Variables, wordOfType } from "./variables";
 
 /** A system, and the way back from its terms to the model. */
 export interface Encoding {
@@ -30,7 +34,25 @@ export function withinRange(terms: Terms, term: Term, { low, high }: Range): Ter
 
 /** Encodes a whole node. Absent streams get some value, which only assertions and memories have to ignore. */
 export function encode(node: FlatNode, properties: readonly FlatCondition[]): Encoding {
-  const variables = new Variables(new Terms());
+  const plain = new Set<string>();
+  for (;;) {
+    const encoding = encodeAs(node, properties, { blasted: new Set(), plain });
+    const { states, inputs, first, later } = encoding.system;
+    if (!states.some(isMachineVariable) && !inputs.some(isMachineVariable)) return encoding;
+    // Proofs take the range of a machine state for granted, so it has one only if whatever is stored in it does.
+    const escaping = states.filter(
+      (state, i) =>
+        isMachineVariable(state) && ![first, later].every(({ next }) => fits(boundsOf(next[i]), wordOf(state))),
+    );
+    for (const { name } of escaping) plain.add(name);
+    if (escaping.length > 0) continue;
+    const blasted = new Set(bitLevelVariables(slice(encoding.system)).map(({ name }) => name));
+    return blasted.size > 0 ? encodeAs(node, properties, { blasted, plain }) : encoding;
+  }
+}
+
+function encodeAs(node: FlatNode, properties: readonly FlatCondition[], representation: Representation): Encoding {
+  const variables = new Variables(new Terms(), representation);
   const [first, later] = [true, false].map((isFirst) => new PhaseEncoder(variables, isFirst, node));
   const { terms, inputs } = variables;
   const controls = new Set(node.automata.flatMap(({ active, next }) => [active, next]));
@@ -122,7 +144,8 @@ class PhaseEncoder {
     return mapScalars(choice.type, choice.function, (scalar, name) => {
       const result = this.terms.apply(name, sortOf(scalar), args);
       this.resultRanges.push(withinRange(this.terms, result, rangeOf(scalar) ?? {}));
-      return result;
+      const word = wordOfType(scalar);
+      return word ? this.terms.words.wrap(result, word) : result;
     });
   }
 

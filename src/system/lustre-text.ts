@@ -6,6 +6,7 @@ import type { FlatNode, Stream } from "../kernel/flat";
 import { linearOf } from "../logic/linear";
 import { related } from "../logic/relation";
 import { isComparison, postOrder, type Term } from "../logic/term";
+import { type WordOperator, wordOf } from "../logic/words";
 import type { Encoding } from "./encode";
 
 interface Named {
@@ -20,6 +21,17 @@ const [IF, IMPLIES, OR, AND, COMPARISON, SUM, PRODUCT, ATOM] = [0, 1, 2, 3, 4, 5
 
 /** A shared term can be exponentially longer as text. */
 const LONGEST_TEXT = 10_000;
+
+const WORD_SYMBOLS: Record<WordOperator, string> = {
+  times: "*",
+  quot: "div",
+  rem: "mod",
+  bitAnd: "land",
+  bitOr: "lor",
+  bitXor: "lxor",
+  shiftLeft: "lsl",
+  shiftRight: "lsr",
+};
 
 const within = ([text, level]: Piece, least: number): string => (level < least ? `(${text})` : text);
 
@@ -91,7 +103,9 @@ class Writer {
     parts: readonly Term[],
   ) {
     for (const term of parts) {
-      const name = nameOf(term)?.name;
+      const named = nameOf(term);
+      // Terms are exact, and arithmetic on a machine integer would wrap.
+      const name = named?.type.kind === "int" && named.type.bits ? `int(${named.name})` : named?.name;
       const piece: Piece = name ? [name, ATOM] : this.compose(term);
       this.pieces.set(term, piece[0].length > LONGEST_TEXT ? ["…", ATOM] : piece);
     }
@@ -165,11 +179,28 @@ class Writer {
       }
       case "floor":
         return [`floor(${this.piece(args[0])[0]})`, ATOM];
+      case "wrap":
+        return [`int(${this.converted(args[0], term)})`, ATOM];
+      case "word": {
+        const operands = args.map((arg) => `(${this.converted(arg, term)})`);
+        return [`int(${operands.join(` ${WORD_SYMBOLS[term.name as WordOperator]} `)})`, ATOM];
+      }
+      case "bit":
+        return [
+          `(${this.number(args[0], false, ATOM)} div ${1n << BigInt(term.value as number)}) mod 2 = 1`,
+          COMPARISON,
+        ];
       case "sum":
         return [this.sum(args, term.coefficients, term.value as Rational, real), SUM];
       default:
         return isComparison(term) ? this.comparison(term, false) : [all(` ${op} `, ATOM), PRODUCT];
     }
+  }
+
+  /** A number as one of the machine type of `user`. */
+  private converted(term: Term, user: Term): string {
+    const { signed, width } = wordOf(user);
+    return `${signed ? "sint" : "uint"}<${width}>(${this.number(term, false, IF)})`;
   }
 
   private sum(terms: readonly Term[], coefficients: readonly Rational[], constant: Rational, real: boolean): string {

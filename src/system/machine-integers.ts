@@ -1,57 +1,56 @@
-import { applyMachineOperator, type MachineOperator, powerOfTwo } from "../base/machine-integers";
-import { divide, negate, type Rational } from "../base/rational";
+import type { MachineOperator } from "../base/machine-integers";
+import { numerator, type Rational } from "../base/rational";
 import type { Term } from "../logic/term";
+import { boundsOf } from "../logic/term-bounds";
 import type { Terms } from "../logic/terms";
+import { fits, hull, intervalOf, type Word, wordFor } from "../logic/words";
 
-/** The operators of machine integers in integer arithmetic. */
-export function encodeMachineOperator(terms: Terms, operator: MachineOperator, operands: readonly Term[]): Term {
-  if (operands.every(({ op }) => op === "constant")) {
-    return terms.constant(
-      applyMachineOperator(
-        operator,
-        operands.map(({ value }) => value as Rational),
-      ),
-    );
+/**
+ * The kernel's operators of machine integers, which are exact, as operators on a type that is wide enough for their
+ * operands. `shiftLeft` alone is right only modulo 2^width, since typing always wraps it.
+ */
+export function encodeMachineOperator(terms: Terms, operator: MachineOperator, [a, b, c]: readonly Term[]): Term {
+  const { words } = terms;
+  if (operator === "wrap") {
+    const high = numerator(c.value as Rational) - 1n;
+    return words.wrap(a, { signed: b.value !== 0, width: wordFor({ low: 0n, high }).width });
   }
-  const [a, b, c] = operands;
+  if (operator === "quot" || operator === "rem") return division(terms, operator, a, b);
+  const width = c.value as number;
+  const [left, right] = [a, b].map((operand) => boundsOf(operand) ?? intervalOf({ signed: true, width: width + 1 }));
+  if (operator.startsWith("bit")) return words.operation(operator, wordFor(hull(left, right)), a, b);
+  const word = operator === "shiftLeft" ? { signed: false, width } : wordFor(left);
+  return words.operation(operator, word, a, distance(terms, b, word));
+}
+
+/** A distance that shifts as far as the given one, also once it is wrapped. */
+function distance(terms: Terms, given: Term, { width }: Word): Term {
+  if ([true, false].some((signed) => fits(boundsOf(given), { signed, width }))) return given;
+  const all = terms.constant(width);
+  return terms.ite(
+    terms.and([terms.compare("<=", terms.constant(0), given), terms.compare("<", given, all)]),
+    given,
+    all,
+  );
+}
+
+function division(terms: Terms, operator: "quot" | "rem", a: Term, b: Term): Term {
   const zero = terms.constant(0);
-  const isNegative = (term: Term): Term => terms.compare("<", term, zero);
-  const shifted = (term: Term, distance: number): Term =>
-    terms.floor(terms.scale(term, divide(1, powerOfTwo(distance))));
-  const width = c?.value as number;
-  switch (operator) {
-    case "wrap":
-      return terms.add(terms.mod(terms.subtract(a, b), c), b);
-    case "quot":
-    case "rem": {
-      const apply = (dividend: Term): Term => terms[operator === "quot" ? "div" : "mod"](dividend, b);
-      const truncated = terms.ite(isNegative(a), terms.scale(apply(terms.scale(a, -1)), -1), apply(a));
-      const byZero = operator === "rem" ? a : terms.ite(isNegative(a), terms.constant(1), terms.constant(-1));
-      return terms.ite(terms.equal(b, zero), byZero, truncated);
-    }
-    case "shiftLeft":
-    case "shiftRight": {
-      const by = (distance: number): Term =>
-        operator === "shiftLeft" ? terms.scale(a, powerOfTwo(distance)) : shifted(a, distance);
-      return Array.from({ length: width }).reduceRight(
-        (rest: Term, _, i) => terms.ite(terms.equal(b, terms.constant(i)), by(i), rest),
-        by(width),
-      );
-    }
-    default: {
-      // Past the width, every bit is the sign.
-      const bit = (term: Term, i: number): Term =>
-        i === width ? isNegative(term) : terms.compare("<", terms.scale(shifted(term, i + 1), 2), shifted(term, i));
-      const combine = (x: Term, y: Term): Term =>
-        operator === "bitXor" ? terms.not(terms.iff(x, y)) : terms[operator === "bitAnd" ? "and" : "or"]([x, y]);
-      const weights = Array.from({ length: width + 1 }, (_, i) =>
-        i === width ? negate(powerOfTwo(i)) : powerOfTwo(i),
-      );
-      return weights.reduce(
-        (sum: Term, weight, i) =>
-          terms.add(sum, terms.ite(combine(bit(a, i), bit(b, i)), terms.constant(weight), zero)),
-        zero,
-      );
-    }
+  const [left, right] = [boundsOf(a), boundsOf(b)];
+  const isNegative = terms.compare("<", a, zero);
+  const unlessZero = (result: Term): Term =>
+    terms.ite(
+      terms.equal(b, zero),
+      operator === "rem" ? a : terms.ite(isNegative, terms.constant(1), terms.constant(-1)),
+      result,
+    );
+  if (!left || !right) {
+    const divided = (dividend: Term): Term => terms[operator === "quot" ? "div" : "mod"](dividend, b);
+    return unlessZero(terms.ite(isNegative, terms.scale(divided(terms.scale(a, -1)), -1), divided(a)));
   }
+  const word = wordFor(hull(left, right));
+  const result = terms.words.operation(operator, word, a, b);
+  if (operator === "rem") return result;
+  // Two quotients lie outside the type: that of an unsigned number by 0, and that of the least signed one by -1.
+  return word.signed ? terms.ite(terms.equal(b, terms.constant(-1)), terms.scale(a, -1), result) : unlessZero(result);
 }

@@ -1,7 +1,8 @@
 import type { Random } from "../base/random";
-import { add, divide, isInteger, type Rational, sortedDistinct } from "../base/rational";
+import { add, divide, isInteger, type Rational, ratio, sortedDistinct } from "../base/rational";
 import { inRange, type Range } from "../base/types";
 import { type Constant, isComparison, postOrder } from "../logic/term";
+import { intervalOf, isMachineVariable, type Word, wordOf, wrapInteger } from "../logic/words";
 import { rootsOf, type System } from "./system";
 
 const knownConstants = new WeakMap<System, Rational[]>();
@@ -65,8 +66,10 @@ export class RandomInputs {
 
   private draw(index: number): Constant {
     const { random } = this;
-    const { sort } = this.system.inputs[index];
+    const input = this.system.inputs[index];
+    const { sort } = input;
     if (sort === "bool") return random.chance(this.bias[index]);
+    if (isMachineVariable(input) && random.chance(0.3)) return this.drawWord(wordOf(input));
     let value = random.chance(0.5)
       ? random.between(-2, 8)
       : add(random.pick(this.constants), random.pick([0, 0, 1, -1]));
@@ -74,6 +77,15 @@ export class RandomInputs {
     if (sort === "int" && !isInteger(value)) value = 0;
     const range = this.system.inputRanges[index];
     return !range || inRange(value, range) ? value : this.drawWithin(range);
+  }
+
+  /** A value near an end of a machine type, where overflows start, or else any pattern of bits. */
+  private drawWord(word: Word): Rational {
+    const { random } = this;
+    if (random.chance(0.5)) return ratio(wrapInteger(intervalOf(word).high + BigInt(random.between(-3, 4)), word));
+    let bits = 0n;
+    for (let drawn = 0; drawn < word.width; drawn += 16) bits = (bits << 16n) | BigInt(random.below(2 ** 16));
+    return ratio(wrapInteger(bits, word));
   }
 
   private drawWithin(range: Range): Rational {

@@ -2,6 +2,7 @@ import type { Rational } from "../base/rational";
 import type { Model } from "../logic/model";
 import { Substitution } from "../logic/substitution";
 import type { Term } from "../logic/term";
+import { isBlastedVariable, isMachineVariable, wordOf } from "../logic/words";
 import { type Domains, enumerate } from "./domains";
 import { withinRange } from "./encode";
 import type { Phase, Run, System } from "./system";
@@ -60,7 +61,9 @@ export class Unrolling {
     const { terms, inputRanges } = this.system;
     return terms.and(
       this.inputs(step).flatMap((input, i) =>
-        input.op === "variable" && inputRanges[i] ? [withinRange(terms, input, inputRanges[i])] : [],
+        input.op === "variable" && !isMachineVariable(input) && inputRanges[i]
+          ? [withinRange(terms, input, inputRanges[i])]
+          : [],
       ),
     );
   }
@@ -83,7 +86,9 @@ export class Unrolling {
     const { system, frames, domains } = this;
     while (frames.length <= step) {
       const index = frames.length;
-      const inputs = system.inputs.map((input, i) => this.fresh(input, index, enumerate(system.inputRanges[i])));
+      const inputs = system.inputs.map((input, i) =>
+        this.fresh(input, index, isBlastedVariable(input) ? undefined : enumerate(system.inputRanges[i])),
+      );
       let states: Term[] = [];
       if (index > 0) states = this.phase(index - 1).next.map((next) => frames[index - 1].instance.apply(next));
       else if (domains) states = system.states.map((state) => this.fresh(state, 0, domains.get(state)));
@@ -97,9 +102,11 @@ export class Unrolling {
   }
 
   /** A variable of few values is a choice among constants, which a solver can treat as Boolean. */
-  private fresh({ name, sort }: Term, step: number, values: readonly Rational[] | undefined): Term {
+  private fresh(variable: Term, step: number, values: readonly Rational[] | undefined): Term {
     const { terms } = this.system;
-    if (!values) return terms.variable(`${name} at ${step}`, sort);
+    const { name, sort } = variable;
+    if (!values)
+      return terms.variable(`${name} at ${step}`, sort, isMachineVariable(variable) ? wordOf(variable) : undefined);
     const options = values.map((value) => terms.constant(value));
     return options.reduceRight((rest, option, i) =>
       terms.ite(terms.variable(`${name} at ${step} is ${values[i]}`, "bool"), option, rest),

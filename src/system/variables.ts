@@ -4,6 +4,7 @@ import { UniqueNames } from "../base/wording";
 import { Aliases, type Stream } from "../kernel/flat";
 import type { Sort, Term } from "../logic/term";
 import type { Terms } from "../logic/terms";
+import type { Word } from "../logic/words";
 import type { Symbolic } from "./operators";
 
 /** The delays of one stream on one clock, which differ only in their first values. */
@@ -25,6 +26,16 @@ export function sortOf({ kind }: ScalarType): Sort {
   return kind === "enum" ? "int" : kind;
 }
 
+export function wordOfType(type: ScalarType): Word | undefined {
+  return type.kind === "int" && type.bits ? { signed: type.low !== 0, width: type.bits } : undefined;
+}
+
+/** The names of the machine variables that are to be seen as bits, and of those that are to be plain integers. */
+export interface Representation {
+  readonly blasted: ReadonlySet<string>;
+  readonly plain: ReadonlySet<string>;
+}
+
 /** The states and inputs of a node, made when they are first asked for. An input has the name of its scalar. */
 export class Variables {
   readonly inputs = new Map<Term, Range | undefined>();
@@ -33,7 +44,10 @@ export class Variables {
   private readonly aliases = new Aliases();
   private readonly stateNames = new UniqueNames();
 
-  constructor(readonly terms: Terms) {}
+  constructor(
+    readonly terms: Terms,
+    private readonly representation?: Representation,
+  ) {}
 
   /** Every state: the memories' scalars, then the flags. */
   get states(): Term[] {
@@ -42,7 +56,7 @@ export class Variables {
 
   input(name: string, type: Type): Symbolic {
     return mapScalars(type, name, (scalar, path) => {
-      const term = this.terms.variable(path, sortOf(scalar));
+      const term = this.scalar(path, scalar);
       this.inputs.set(term, rangeOf(scalar));
       return term;
     });
@@ -65,6 +79,12 @@ export class Variables {
   }
 
   private state(name: string, type: Type): Symbolic {
-    return mapScalars(type, this.stateNames.take(name), (scalar, path) => this.terms.variable(path, sortOf(scalar)));
+    return mapScalars(type, this.stateNames.take(name), (scalar, path) => this.scalar(path, scalar));
+  }
+
+  private scalar(name: string, type: ScalarType): Term {
+    const { representation } = this;
+    const word = representation?.plain.has(name) ? undefined : wordOfType(type);
+    return this.terms.variable(name, sortOf(type), word && { ...word, blasted: representation?.blasted.has(name) });
   }
 }

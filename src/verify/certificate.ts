@@ -1,10 +1,12 @@
+import { ratio } from "../base/rational";
 import type { Task } from "../base/task";
 import type { FlatCondition, FlatNode } from "../kernel/flat";
 import type { Part } from "../kernel/split";
+import { intervalOf, isMachineVariable, wordOf } from "../logic/words";
 import { SmtLibWriter } from "../solver/smtlib-text";
 import type { Solvers } from "../solver/solvers";
 import type { Encoding } from "../system/encode";
-import { all } from "./plain-terms";
+import { all, within } from "./plain-terms";
 import { PlainUnrolling } from "./plain-unrolling";
 import { type Proof, Unproved } from "./proof-check";
 
@@ -28,23 +30,30 @@ export function writeCertificate(
   const lemmas = proof.invariants.filter((term) => !goals.has(term));
   const steps = Array.from({ length: depth + 1 }, (_, step) => step);
   const propertiesAt = (step: number): string => all(conditions.map(({ stream }) => unrolling.holds(step, stream)));
+  // The engines take the range of a machine state for granted. Here it is proved, unless the state is a bit-vector.
+  const rangesAt = (step: number): string[] =>
+    system.states.filter(isMachineVariable).flatMap((state) => {
+      const value = unrolling.variable(state, step);
+      const { low, high } = intervalOf(wordOf(state));
+      return value.vector ? [] : within(value, { low: ratio(low), high: ratio(high) });
+    });
 
   const claims = steps.map((step) => {
     const writer = new SmtLibWriter({
       variable: (term) => unrolling.variable(term, step).text,
+      vector: (term) => unrolling.variable(term, step).vector,
       term: ({ id }) => `t${id}_${step}`,
       function: ({ name, sort }, parameters) => unrolling.functionSymbol(name, parameters, sort),
     });
     writer.define(lemmas, lines);
     const names = lemmas.map((_, i) => `|lemma ${i + 1} at ${step}|`);
     for (const [i, lemma] of lemmas.entries()) lines.push(`(define-fun ${names[i]} () Bool ${writer.name(lemma)})`);
-    return all([propertiesAt(step), ...names]);
+    return all([propertiesAt(step), ...names, ...rangesAt(step)]);
   });
 
   const distinct = (from: number): string[] => {
     const { states } = variables;
-    const same = (i: number, j: number): string =>
-      all(states.map((state) => `(= ${unrolling.variable(state, i).text} ${unrolling.variable(state, j).text})`));
+    const same = (i: number, j: number): string => all(states.map((state) => unrolling.isSame(state, i, j)));
     return proof.compressed
       ? steps.slice(from).flatMap((j) => steps.slice(from, j).map((i) => `(not ${same(i, j)})`))
       : [];

@@ -6,6 +6,7 @@ import { spend } from "../base/work";
 import type { Choice, FlatExpression, Stream } from "../kernel/flat";
 import type { Sort } from "../logic/term";
 import { numeral } from "../solver/smtlib-text";
+import type { Vector } from "../solver/smtlib-vectors";
 import { sortOf } from "../system/variables";
 import { machineOperation } from "./plain-machine-integers";
 
@@ -15,6 +16,10 @@ export interface Text {
   readonly sort: Sort;
   /** The sort, where that is a declared one. */
   readonly declared?: string;
+  /** The same integer as bits. */
+  readonly vector?: Vector;
+  /** The value of an integer constant. */
+  readonly literal?: bigint;
   /** Set for a table, which has no text of its own. */
   readonly table?: Lookup;
 }
@@ -67,9 +72,13 @@ export abstract class PlainTerms {
     const { text } = (Array.isArray(a) ? this.shared(bool(condition)) : bool(condition)) as Text;
     return zip(a, b, (x, y) => {
       const [first, second] = [x.table, y.table];
-      if (!first || !second) return { ...x, text: `(ite ${text} ${x.text} ${y.text})` };
+      if (!first || !second) return this.chooseScalar(text, x, y);
       return { ...x, table: { type: first.type, at: (key) => this.choose(text, first.at(key), second.at(key)) } };
     });
+  }
+
+  protected chooseScalar(condition: string, a: Text, b: Text): Text {
+    return { ...a, text: `(ite ${condition} ${a.text} ${b.text})`, vector: undefined, literal: undefined };
   }
 
   protected constant(value: Value, type: Type): Texts {

@@ -1,20 +1,26 @@
 import { leavesOf, mapScalars, rangeOf, type ScalarType, type Type } from "../base/types";
 import { spend } from "../base/work";
 import type { Choice, FlatNode, Stream } from "../kernel/flat";
-import type { Sort, Term } from "../logic/term";
-import { numeral, SORTS } from "../solver/smtlib-text";
+import { defaultValue, type Sort, type Term } from "../logic/term";
+import { isBlastedVariable, isMachineVariable, type Word, wordOf } from "../logic/words";
+import { SORTS } from "../solver/smtlib-text";
+import { vectorOf, vectorSort } from "../solver/smtlib-vectors";
 import { sortOf, type Variables } from "../system/variables";
-import { all, bool, PlainTerms, symbol, type Text, type Texts, within, zip } from "./plain-terms";
+import { all, bool, symbol, type Text, type Texts, within, zip } from "./plain-terms";
+import { wrapVector } from "./plain-vectors";
+import { PlainWords, vectorText } from "./plain-words";
 
 /**
  * The steps of a node as SMT-LIB, equation by equation and with nothing simplified. It shares only the choice of
  * state variables with the encoding that the engines use, so a solver that reads it checks that encoding too.
  */
-export class PlainUnrolling extends PlainTerms {
+export class PlainUnrolling extends PlainWords {
   readonly lines: string[] = ["(declare-const |starts at the first step| Bool)"];
   readonly startsAtFirst = "|starts at the first step|";
   private readonly declared = new Set<string>();
   private readonly steps: { values: Texts[]; allowed: string[] }[] = [];
+  /** The states and inputs that are bit-vectors. */
+  private readonly words: ReadonlyMap<string, Word>;
   private auxiliaries = 0;
 
   constructor(
@@ -22,7 +28,11 @@ export class PlainUnrolling extends PlainTerms {
     private readonly variables: Variables,
     length: number,
   ) {
-    super();
+    const scalars = [...variables.states, ...variables.inputs.keys()];
+    super(scalars.some(isBlastedVariable));
+    this.words = new Map(
+      scalars.filter((term) => this.usesVectors && isMachineVariable(term)).map((term) => [term.name, wordOf(term)]),
+    );
     for (let step = 0; step < length; step++) this.addStep(step);
   }
 
@@ -38,9 +48,15 @@ export class PlainUnrolling extends PlainTerms {
   /** A state or an input of the engines' encoding, at a step. */
   variable({ name, sort }: Pick<Term, "name" | "sort">, step: number): Text {
     const text = symbol(`${name} at ${step}`);
-    if (!this.declared.has(text)) this.lines.push(`(declare-const ${text} ${SORTS[sort]})`);
+    const word = this.words.get(name);
+    if (!this.declared.has(text)) this.lines.push(`(declare-const ${text} ${word ? vectorSort(word) : SORTS[sort]})`);
     this.declared.add(text);
-    return { text, sort };
+    return word ? vectorText(vectorOf(text, word)) : { text, sort };
+  }
+
+  /** That a state has the same value at two steps. */
+  isSame(state: Term, step: number, other: number): string {
+    return this.equal(this.variable(state, step), this.variable(state, other));
   }
 
   /** Numeric arguments are passed as reals. */
@@ -70,20 +86,18 @@ export class PlainUnrolling extends PlainTerms {
       bool(all([...node.assertions.map(({ stream }) => this.holds(step, stream)), ...allowed])),
     );
 
-    const store = (state: Term, value: Text): void =>
-      void lines.push(`(assert (= ${this.variable(state, step + 1).text} ${value.text}))`);
+    const store = (state: Term, value: Text): void => {
+      const next = this.variable(state, step + 1);
+      const stored = next.vector ? vectorText(wrapVector(value.vector ?? value.text, next.vector.word)) : value;
+      lines.push(`(assert ${this.equal(next, stored)})`);
+    };
     for (const { state, source, tick } of variables.memories.values()) {
       const sources = leavesOf(values[source.index]);
       leavesOf(state).forEach((term, i) => {
-        const initial = term.sort === "bool" ? "false" : numeral(0, term.sort);
-        const kept =
-          step > 0
-            ? this.variable(term, step).text
-            : `(ite ${this.startsAtFirst} ${initial} ${this.variable(term, 0).text})`;
-        store(
-          term,
-          tick ? { text: `(ite ${this.holds(step, tick)} ${sources[i].text} ${kept})`, sort: term.sort } : sources[i],
-        );
+        const initial = this.constant(defaultValue(term.sort), { kind: term.sort }) as Text;
+        const held = this.variable(term, step);
+        const kept = step > 0 ? held : this.chooseScalar(this.startsAtFirst, initial, held);
+        store(term, tick ? this.chooseScalar(this.holds(step, tick), sources[i], kept) : sources[i]);
       });
     }
     for (const { state, tick, reset } of variables.flags.values()) {
@@ -95,8 +109,17 @@ export class PlainUnrolling extends PlainTerms {
   }
 
   /** A constant with an equation, which solvers take far better than a deep nest of macros. */
-  private named(name: string, { text, sort }: Text): Text {
+  private named(name: string, value: Text): Text {
+    const { text, sort, vector, literal } = value;
     spend(20);
+    if (literal !== undefined) return value;
+    if (vector) {
+      const { word } = vector;
+      const bits = vector.modulo(word.width);
+      if (!bits.startsWith("(")) return value;
+      this.lines.push(`(declare-const ${symbol(name)} ${vectorSort(word)})`, `(assert (= ${symbol(name)} ${bits}))`);
+      return vectorText(vectorOf(symbol(name), word));
+    }
     if (!text.startsWith("(") && !name.startsWith("step ")) return { text, sort };
     this.lines.push(`(declare-const ${symbol(name)} ${SORTS[sort]})`, `(assert (= ${symbol(name)} ${text}))`);
     return { text: symbol(name), sort };
@@ -135,7 +158,7 @@ export class PlainUnrolling extends PlainTerms {
   private open(name: string, type: Type, step: number, make: (scalar: ScalarType, path: string) => Text): Texts {
     return mapScalars(type, name, (scalar, path) => {
       const value = make(scalar, path);
-      this.steps[step].allowed.push(...within(value, rangeOf(scalar) ?? {}));
+      if (!value.vector) this.steps[step].allowed.push(...within(value, rangeOf(scalar) ?? {}));
       return value;
     });
   }

@@ -1,6 +1,7 @@
 import { structuralAbstraction } from "../engines/abstraction";
 import { boundedSearch } from "../engines/bmc";
 import type { Engine } from "../engines/engine";
+import { bitLevelIc3 } from "../engines/ic3/bit-cubes";
 import { ic3 } from "../engines/ic3/ic3";
 import { abstractIc3 } from "../engines/ic3/implicit-abstraction";
 import { inductiveStep } from "../engines/induction";
@@ -70,6 +71,7 @@ export function planTasks({ engines, earlier }: Strategy): PlannedTask[] {
     const engine: Engine = (context) => inductiveStep(context, Math.min(1, deepest), deepest);
     tasks.push({ name: "shallow induction", engine, share: 3, delay: 10_000, lane: 0 });
   }
+  if (on("ic3")) tasks.push({ name: "ic3 on bits", engine: bitLevelIc3, share: 5, delay: SOON, lane: 4 });
   if (earlier)
     tasks.push({ name: "reuse", engine: (context) => reuseInvariants(context, earlier), share: 30, delay: 0, lane: 0 });
   return tasks;

@@ -1,10 +1,11 @@
-import { add, multiply } from "../../base/rational";
+import { add, multiply, ratio } from "../../base/rational";
 import type { Task } from "../../base/task";
 import { spend } from "../../base/work";
 import { applicationKey, Model } from "../../logic/model";
 import type { Constant, Term } from "../../logic/term";
 import { sameConstant } from "../../logic/term-table";
 import type { Terms } from "../../logic/terms";
+import { wordOf, wrapInteger } from "../../logic/words";
 import type { Answer, Solver } from "../solver";
 import { Arithmetic } from "./arithmetic";
 import { Encoder } from "./encoder";
@@ -14,7 +15,7 @@ import { Trail } from "./trail";
 
 const WORK_BETWEEN_PAUSES = 50_000;
 
-/** A solver for Booleans, linear integer and real arithmetic, and uninterpreted functions. */
+/** A solver for Booleans, linear integer and real arithmetic, machine integers, and uninterpreted functions. */
 export class BuiltinSolver implements Solver {
   private readonly trail = new Trail();
   private readonly arithmetic = new Arithmetic(this.trail);
@@ -93,6 +94,11 @@ export class BuiltinSolver implements Solver {
       const value = number ?? trail.values[literal] > 0;
       if (term.op === "variable") values.set(term, value);
       else applications.push([term, value]);
+    }
+    for (const [variable, bits] of this.encoder.blasted) {
+      spend(bits.length);
+      const pattern = bits.reduceRight((high, bit) => 2n * high + (trail.values[bit] > 0 ? 1n : 0n), 0n);
+      values.set(variable, ratio(wrapInteger(pattern, wordOf(variable))));
     }
     const functions = new Map<string, Constant>();
     const model = new Model(values, functions);

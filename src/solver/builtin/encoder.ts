@@ -3,12 +3,25 @@ import { keyOf, negate, type Rational } from "../../base/rational";
 import { linearOf } from "../../logic/linear";
 import type { Relation } from "../../logic/relation";
 import { postOrder, type Term } from "../../logic/term";
+import { boundsOf, followsBits, turnBounds } from "../../logic/term-bounds";
+import {
+  type Interval,
+  intervalOf,
+  isBlastedVariable,
+  isMachineVariable,
+  type Word,
+  wordFor,
+  wordOf,
+} from "../../logic/words";
 import { SolverFailure } from "../solver";
 import type { Arithmetic } from "./arithmetic";
+import { BitBlaster } from "./bit-blaster";
+import { BitCircuits, type Bits } from "./bit-circuits";
 import { type Cases, compareCases, constantCases, selectCases, sumOfCases } from "./cases";
 import { combine, constantForm, formOf } from "./forms";
 import { Gates } from "./gates";
 import { FALSE, type Literal, TRUE } from "./literals";
+import { MachineNumbers } from "./machine-numbers";
 import type { Search } from "./search";
 import type { Trail } from "./trail";
 import type { Form, Unknown } from "./unknown";
@@ -20,6 +33,7 @@ const MOST_SUM_COMBINATIONS = 64;
 const MOST_COMPARISON_COMBINATIONS = 400;
 const MOST_PAIRWISE_EXCLUSIONS = 16;
 const LONGEST_FORM = 100;
+const MOST_WRAP_PIECES = 12n;
 
 /** A number as cases, as a linear form, or as both. */
 interface Numeric {
@@ -38,7 +52,13 @@ export interface Leaf {
 /** Turns terms into clauses and linear constraints, each of which only defines something new. */
 export class Encoder {
   readonly leaves: Leaf[] = [];
+  /** The variables that are encoded as bits. */
+  readonly blasted = new Map<Term, Bits>();
   private readonly gates: Gates;
+  private readonly machine: MachineNumbers;
+  private readonly blaster: BitBlaster;
+  /** The numbers that are computed on bits. They get a form only if they meet one that is not. */
+  private readonly onBits = new Set<Term>();
   private readonly literals = new Map<Term, Literal>();
   private readonly numerics = new Map<Term, Numeric>();
   /** Terms once merged into their only user. If another user comes, they get an encoding of their own. */
@@ -52,6 +72,11 @@ export class Encoder {
     private readonly arithmetic: Arithmetic,
   ) {
     this.gates = new Gates(trail, search);
+    this.machine = new MachineNumbers(trail, search, arithmetic, this.gates);
+    this.blaster = new BitBlaster(this.gates, new BitCircuits(trail, search, this.gates), {
+      literal: (formula) => this.literal(formula),
+      leaf: (term, word) => this.blasted.get(term) ?? this.machine.bitsOf(this.form(term), word),
+    });
   }
 
   encode(roots: readonly Term[]): Literal[] {
@@ -59,12 +84,23 @@ export class Encoder {
     if (fresh.length > 0) {
       const inner = this.mergeable(fresh, roots);
       for (const term of fresh) {
-        if (inner.has(term)) this.merged.add(term);
+        if (isBlastedVariable(term) || followsBits(term, this.onBits)) this.keepOnBits(term);
+        else if (inner.has(term)) this.merged.add(term);
         else if (term.sort === "bool") this.literals.set(term, this.boolean(term));
         else this.numerics.set(term, this.numeric(term));
       }
     }
     return roots.map((root) => this.literal(root));
+  }
+
+  private keepOnBits(term: Term): void {
+    this.onBits.add(term);
+    this.numerics.set(term, { cases: undefined, form: undefined });
+    if (term.op === "variable")
+      this.blasted.set(
+        term,
+        Array.from({ length: wordOf(term).width }, () => this.trail.newVariable([], true)),
+      );
   }
 
   /** Conjunctions used only by a conjunction, and numeric `ite`s used only as a branch of one. */
@@ -113,6 +149,8 @@ export class Encoder {
         return gates.ite(this.literal(args[0]), this.literal(args[1]), this.literal(args[1]) ^ 1);
       case "ite":
         return gates.ite(this.literal(args[0]), this.literal(args[1]), this.literal(args[2]));
+      case "bit":
+        return this.blaster.bits(args[0], (term.value as number) + 1)[term.value as number];
       case "<=":
       case "<":
       case "=":
@@ -155,6 +193,7 @@ export class Encoder {
   }
 
   private comparison(relation: Relation, left: Term, bound: Rational): Literal {
+    if (relation !== "<" && this.onBits.has(left)) return this.blaster.comparison(relation, left, bound);
     const { terms, coefficients } = linearOf(left);
     const parts = this.allCases(terms, terms.length === 1 ? MOST_COPIED_CASES : MOST_COMPARISON_COMBINATIONS);
     if (parts) return compareCases(this.gates, parts, coefficients, relation, bound);
@@ -180,10 +219,13 @@ export class Encoder {
         return this.choice(term);
       case "floor":
         return { cases: undefined, form: this.floor(this.form(term.args[0])) };
+      case "wrap":
+        return { cases: undefined, form: this.wrap(term, wordOf(term)) };
       case "variable":
       case "apply": {
         const unknown = this.arithmetic.newUnknown(term.sort === "int", this.inputsOf(term));
         this.leaves.push({ term, literal: unknown.anchor, unknown });
+        if (isMachineVariable(term)) this.machine.confine(formOf(unknown), intervalOf(wordOf(term)));
         return { cases: undefined, form: formOf(unknown) };
       }
       default:
@@ -194,6 +236,11 @@ export class Encoder {
   private form(term: Term): Form {
     const numeric = this.numericOf(term);
     if (numeric.form) return numeric.form;
+    if (this.onBits.has(term)) {
+      const word = wordFor(boundsOf(term) as Interval);
+      numeric.form = this.define(term, [TRUE], [this.machine.valueOf(this.blaster.bits(term, word.width), word)]);
+      return numeric.form;
+    }
     if (term.op === "sum") {
       const form = combine(
         term.args.map((arg) => this.form(arg)),
@@ -226,6 +273,16 @@ export class Encoder {
         inputs.push(side);
       }
     });
+    return form;
+  }
+
+  private wrap(term: Term, word: Word): Form {
+    const argument = this.form(term.args[0]);
+    const turns = turnBounds(term);
+    if (!turns || turns.high - turns.low >= MOST_WRAP_PIECES) return this.machine.remainder(argument, word);
+    const { conditions, results } = this.machine.pieces(argument, word, turns);
+    const form = this.define(term, conditions, results);
+    this.machine.confine(form, intervalOf(word));
     return form;
   }
 
