@@ -48,7 +48,7 @@ export function fits(interval: Interval | undefined, word: Word): boolean {
 }
 
 export function hull(a: Interval, b: Interval): Interval {
-  return { low: a.low < b.low ? a.low : b.low, high: a.high > b.high ? a.high : b.high };
+  return { low: (a.low < b.low ? a : b).low, high: (a.high > b.high ? a : b).high };
 }
 
 /** The narrowest type that holds an interval. */

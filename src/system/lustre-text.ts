@@ -200,7 +200,7 @@ class Writer {
   /** A number as one of the machine type of `user`. */
   private converted(term: Term, user: Term): string {
     const { signed, width } = wordOf(user);
-    return `${signed ? "sint" : "uint"}<${width}>(${this.number(term, false, IF)})`;
+    return `${signed ? "sint" : "uint"}@<${width}>(${this.number(term, false, IF)})`;
   }
 
   private sum(terms: readonly Term[], coefficients: readonly Rational[], constant: Rational, real: boolean): string {

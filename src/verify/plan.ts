@@ -1,3 +1,4 @@
+import { constantBits } from "../engines/invariants/bits";
 import { structuralAbstraction } from "../engines/abstraction";
 import { boundedSearch } from "../engines/bmc";
 import type { Engine } from "../engines/engine";
@@ -71,7 +72,8 @@ export function planTasks({ engines, earlier }: Strategy): PlannedTask[] {
     const engine: Engine = (context) => inductiveStep(context, Math.min(1, deepest), deepest);
     tasks.push({ name: "shallow induction", engine, share: 3, delay: 10_000, lane: 0 });
   }
-  if (on("ic3")) tasks.push({ name: "ic3 on bits", engine: bitLevelIc3, share: 5, delay: SOON, lane: 4 });
+  if (on("ic3")) tasks.push({ name: "ic3 on bits", engine: bitLevelIc3, share: 5, delay: SOON, lane: 3 });
+  if (on("intervals")) tasks.push({ name: "constant bits", engine: constantBits, share: 2, delay: SOON, lane: 2 });
   if (earlier)
     tasks.push({ name: "reuse", engine: (context) => reuseInvariants(context, earlier), share: 30, delay: 0, lane: 0 });
   return tasks;

@@ -7,7 +7,6 @@ import { statePredicates, stateTerms } from "../../system/predicates";
 import { conjuncts } from "../../system/premise";
 import type { EngineContext } from "../engine";
 import { GuardedEqualities } from "./affine";
-import { constantBits } from "./bits";
 import { Candidates, Together } from "./conjectures";
 import { GuardedBounds, type Template } from "./guarded-bounds";
 import { afterIntervals, proveConjecture } from "./houdini";
@@ -64,7 +63,6 @@ function openProperties({ system, board }: EngineContext): Candidates {
  */
 export function* intervals(context: EngineContext): Task {
   const { system } = context;
-  yield* constantBits(context);
   const templates = bothSigns(system.terms, numericStates(context));
   if (templates.length > 0)
     yield* proveConjecture(
