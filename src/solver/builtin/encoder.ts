@@ -59,6 +59,7 @@ export class Encoder {
   private readonly blaster: BitBlaster;
   /** The numbers that are computed on bits. They get a form only if they meet one that is not. */
   private readonly onBits = new Set<Term>();
+  private hasWraps = false;
   private readonly literals = new Map<Term, Literal>();
   private readonly numerics = new Map<Term, Numeric>();
   /** Terms once merged into their only user. If another user comes, they get an encoding of their own. */
@@ -276,14 +277,16 @@ export class Encoder {
     return form;
   }
 
+  /** The argument less an offset. That unknown only ever gets bounds, so a wrap adds no row to the tableau. */
   private wrap(term: Term, word: Word): Form {
     const argument = this.form(term.args[0]);
     const turns = turnBounds(term);
+    this.hasWraps = true;
     if (!turns || turns.high - turns.low >= MOST_WRAP_PIECES) return this.machine.remainder(argument, word);
-    const { conditions, results } = this.machine.pieces(argument, word, turns);
-    const form = this.define(term, conditions, results);
-    this.machine.confine(form, intervalOf(word));
-    return form;
+    const { conditions, offsets } = this.machine.pieces(argument, word, turns);
+    const offset = this.define(term, conditions, offsets);
+    this.machine.confine(offset, { low: turns.low << BigInt(word.width), high: turns.high << BigInt(word.width) });
+    return combine([argument, offset], [1, -1], 0);
   }
 
   private floor(argument: Form): Form {
@@ -318,7 +321,12 @@ export class Encoder {
     const most = cases?.some(({ computed }) => computed) ? MOST_CASES : MOST_COPIED_CASES;
     if (!cases || new Set(cases.flatMap(({ values }) => values.map(keyOf))).size > most) {
       const forms = leaves.map((leaf) => this.form(leaf));
-      return { cases: undefined, form: forms.length === 1 ? forms[0] : this.define(root, conditions, forms) };
+      if (forms.length === 1) return { cases: undefined, form: forms[0] };
+      const form = this.define(root, conditions, forms);
+      // Redundant, but it rules out overflows before the branch is known.
+      const bounds = this.hasWraps && boundsOf(root);
+      if (bounds) this.machine.confine(form, bounds);
+      return { cases: undefined, form };
     }
     const result = selectCases(gates, conditions, cases);
     this.sayExactlyOne(result.literals);

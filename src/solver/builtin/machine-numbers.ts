@@ -2,7 +2,7 @@ import { negate, ratio } from "../../base/rational";
 import { type Interval, intervalOf, type Word } from "../../logic/words";
 import type { Arithmetic } from "./arithmetic";
 import type { Bits } from "./bit-circuits";
-import { combine, formOf } from "./forms";
+import { combine, constantForm, formOf } from "./forms";
 import type { Gates } from "./gates";
 import { FALSE, type Literal, TRUE } from "./literals";
 import type { Search } from "./search";
@@ -26,21 +26,21 @@ export class MachineNumbers {
     return literals;
   }
 
-  /** What wrapping makes of a form for each number of turns, and the conditions for them, of which exactly one holds. */
-  pieces(argument: Form, word: Word, turns: Interval): { conditions: Literal[]; results: Form[] } {
+  /** What wrapping can take off a form, and the conditions for each, of which exactly one holds. */
+  pieces(argument: Form, word: Word, turns: Interval): { conditions: Literal[]; offsets: Form[] } {
     const { high } = intervalOf(word);
     const conditions: Literal[] = [];
-    const results: Form[] = [];
+    const offsets: Form[] = [];
     let earlier = FALSE;
     for (let turn = turns.low; turn <= turns.high; turn++) {
-      const result = combine([argument], [1], ratio(-turn << BigInt(word.width)));
+      const offset = turn << BigInt(word.width);
       const upToHere =
-        turn === turns.high ? TRUE : this.arithmetic.atMost(combine([result], [1], ratio(-high)), "<=", true);
+        turn === turns.high ? TRUE : this.arithmetic.atMost(combine([argument], [1], ratio(-high - offset)), "<=", true);
       conditions.push(this.gates.and([earlier ^ 1, upToHere]));
-      results.push(result);
+      offsets.push(constantForm(ratio(offset)));
       earlier = upToHere;
     }
-    return { conditions, results };
+    return { conditions, offsets };
   }
 
   /** A form wrapped by an unknown number of turns. */
