@@ -102,6 +102,14 @@ function expression(random, terms, word, variables, depth) {
     const less = `(${word.signed ? "bvslt" : "bvult"} ${left} ${right})`;
     return [terms.ite(terms.compare("<", a, b), a, b), `(ite ${less} ${left} ${right})`];
   }
+  if (random.chance(0.15)) {
+    const cut = random.between(1, word.width - 1);
+    const lowest = (term, width) => terms.words.wrap(term, { signed: false, width });
+    const high = lowest(encoded(terms, "shiftRight", word, a, terms.constant(cut)), word.width - cut);
+    const joined = terms.add(terms.scale(high, 2 ** cut), lowest(b, cut));
+    const bits = `(concat ((_ extract ${word.width - 1} ${cut}) ${left}) ((_ extract ${cut - 1} 0) ${right}))`;
+    return [terms.words.wrap(joined, word), bits];
+  }
   const operator = random.pick(NAMES);
   return [encoded(terms, operator, word, a, b), `(${OPERATORS[operator][Number(word.signed)]} ${left} ${right})`];
 }
@@ -111,12 +119,17 @@ describe("random queries", { timeout: 120_000 * ROUNDS }, () => {
     const random = new Random(2 * word.width + Number(word.signed));
     const seen = new Set();
     const declarations = ["x", "y"].map((name) => `(declare-const ${name} (_ BitVec ${word.width}))`).join("");
-    for (let round = 0; round < 4 * ROUNDS; round++) {
+    for (let round = 0; round < 10 * ROUNDS; round++) {
       const terms = new Terms();
       const solver = new BuiltinSolver(terms);
       const variables = ["x", "y"].map((name, i) => {
         const blasted = ((round >> i) & 1) === 0;
-        return [terms.variable(name, "int", { ...word, blasted }), name];
+        if (round % 5 < 4) return [terms.variable(name, "int", { ...word, blasted }), name];
+        const [a, b] = [draw(random, word), draw(random, word)];
+        return [
+          terms.ite(terms.variable(`${name} is 0`, "bool"), terms.constant(a), terms.constant(b)),
+          `(ite (= ${name} ${bitsText(0, word)}) ${bitsText(a, word)} ${bitsText(b, word)})`,
+        ];
       });
       for (let query = 0; query < 4; query++) {
         const atoms = [0, 1].map(() => {
@@ -132,7 +145,7 @@ describe("random queries", { timeout: 120_000 * ROUNDS }, () => {
         expect(model ? "sat" : "unsat", script).toBe(expected);
         if (model) expect(model.holds(formula), script).toBe(true);
         seen.add(expected);
-        if (round % 4 !== 0) continue;
+        if (round % 4 !== 0 || query > 1) continue;
         const [writer, commands] = [new SmtLibWriter(), []];
         writer.define([formula], commands);
         expect(context.z3(`${commands.join("")}(assert ${writer.name(formula)})`), script).toBe(expected);
@@ -195,7 +208,9 @@ describe("models", { timeout: 120_000 }, () => {
 
   test("have certificates that fail without their lemmas", async () => {
     const keep = { certificate: (_node, property, script) => write(property, script) };
-    const { parity } = await verdicts(BITS, { properties: ["parity"], keep });
+    const model = text(`node main(x: uint<5>) returns (even: uint<5>);
+      let even = (uint@<5> 0) -> pre even lxor (x lsh (uint@<5> 1)); check "parity" even <> (uint@<5> 7); tel`);
+    const { parity } = await verdicts(model, { keep });
     const script = readFileSync(parity.certificate, "utf8").replace("(set-logic ALL)", "").replace("(check-sat)", "");
     expect(context.z3(script)).toBe("unsat");
     expect(context.z3(script.replaceAll(/(\(define-fun \|lemma [^|]*\| \(\) Bool ).*/g, "$1true)"))).toBe("sat");

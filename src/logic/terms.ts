@@ -39,6 +39,7 @@ export class Terms {
 
   /** With `word`, it takes only the values of that machine type. */
   variable(name: string, sort: Sort, word?: Word): Term {
+    if (word) this.words.areUsed = true;
     return this.make("variable", sort, NONE, word ? wordCode(word) : 0, name);
   }
 
@@ -190,7 +191,7 @@ export class Terms {
       case "constant":
         return this.constant(value);
       case "variable":
-        return this.make(op, shape.sort, NONE, value, shape.name);
+        return this.variable(shape.name, shape.sort, value === 0 ? undefined : wordOf(shape));
       case "wrap":
         return this.words.wrap(args[0], wordOf(shape));
       case "word":

@@ -22,7 +22,7 @@ export interface Arithmetic {
   scale(term: Term, factor: Q.Rational): Term;
   floor(term: Term): Term;
   div(a: Term, b: Term): Term;
-  mod(a: Term, b: Term): Term;
+  add(a: Term, b: Term): Term;
   ite(condition: Term, a: Term, b: Term): Term;
   compare(relation: "<", a: Term, b: Term): Term;
 }
@@ -36,6 +36,9 @@ const MOST_DISTRIBUTED_PRODUCTS = 4;
  * a ring are what a search on bits is worst at. An operator with a constant becomes linear arithmetic where it can.
  */
 export class WordTerms {
+  /** Whether there is a machine variable or operator among the terms. Without one, a solver need not look for any. */
+  areUsed = false;
+
   constructor(
     private readonly terms: Arithmetic,
     private readonly make: (op: Op, args: readonly Term[], value: number, name?: string) => Term,
@@ -44,6 +47,7 @@ export class WordTerms {
   wrap(number: Term, { signed, width }: Word): Term {
     const { terms } = this;
     const word = { signed, width };
+    this.areUsed = true;
     const term = terms.floor(number);
     if (term.op === "*") return this.operation("times", word, term.args[0], term.args[1]);
     if (fits(boundsOf(term), word)) return term;
@@ -56,12 +60,14 @@ export class WordTerms {
   }
 
   bit(number: Term, position: number): Term {
+    this.areUsed = true;
     if (number.op === "constant") return this.terms.constant(bitOf(number.value as Q.Rational, position));
     return this.make("bit", [this.bounded(number, { signed: false, width: position + 1 })], position);
   }
 
   operation(operator: WordOperator, { signed, width }: Word, left: Term, right: Term): Term {
     const word = { signed, width };
+    this.areUsed = true;
     if (operator === "times") return this.product(word, left, right);
     const [a, b] = [this.wrap(left, word), this.wrap(right, word)];
     const commutes = operator.startsWith("bit");
@@ -125,10 +131,12 @@ export class WordTerms {
       case "quot":
       case "rem": {
         if (value === 0n) return undefined;
-        const divided = (dividend: Term): Term => terms[operator === "quot" ? "div" : "mod"](dividend, b);
-        if (!word.signed || Q.absolute(b.value as Q.Rational) === 1) return divided(a);
-        const isNegative = terms.compare("<", a, terms.constant(0));
-        return terms.ite(isNegative, terms.scale(divided(terms.scale(a, -1)), -1), divided(a));
+        // Raising a negative dividend by all but one of the divisor turns rounding down into truncation.
+        const zero = terms.constant(0);
+        const raise = terms.constant(Q.subtract(Q.absolute(b.value as Q.Rational), 1));
+        const raised = word.signed ? terms.add(a, terms.ite(terms.compare("<", a, zero), raise, zero)) : a;
+        const quotient = terms.div(raised, b);
+        return operator === "quot" ? quotient : terms.add(a, terms.scale(quotient, Q.ratio(-value)));
       }
       case "bitAnd":
         if (value === 0n || isAllOnes) return isAllOnes ? a : b;

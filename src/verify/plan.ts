@@ -1,4 +1,3 @@
-import { constantBits } from "../engines/invariants/bits";
 import { structuralAbstraction } from "../engines/abstraction";
 import { boundedSearch } from "../engines/bmc";
 import type { Engine } from "../engines/engine";
@@ -7,6 +6,7 @@ import { ic3 } from "../engines/ic3/ic3";
 import { abstractIc3 } from "../engines/ic3/implicit-abstraction";
 import { inductiveStep } from "../engines/induction";
 import { interpolation } from "../engines/interpolation";
+import { constantBits } from "../engines/invariants/bits";
 import { backwardHulls } from "../engines/invariants/hulls";
 import { differences, equalities, intervals } from "../engines/invariants/numeric";
 import { type EarlierInvariants, reuseInvariants } from "../engines/invariants/reuse";

@@ -1,7 +1,7 @@
+import type { Task } from "../../base/task";
 import type { Term } from "../../logic/term";
 import type { Terms } from "../../logic/terms";
 import { isBlastedVariable, isMachineVariable, wordOf } from "../../logic/words";
-import type { Task } from "../../base/task";
 import { stateBits } from "../../system/bit-level";
 import type { EngineContext } from "../engine";
 import { Candidates } from "./conjectures";

@@ -20,11 +20,13 @@ export class BuiltinSolver implements Solver {
   private readonly trail = new Trail();
   private readonly arithmetic = new Arithmetic(this.trail);
   private readonly search = new Search(this.trail, this.arithmetic);
-  private readonly encoder = new Encoder(this.trail, this.search, this.arithmetic);
+  private readonly encoder: Encoder;
   /** Assertions wait for the next query, so that they are encoded together. */
   private pending: Term[] = [];
 
-  constructor(private readonly terms: Terms) {}
+  constructor(private readonly terms: Terms) {
+    this.encoder = new Encoder(terms, this.trail, this.search, this.arithmetic);
+  }
 
   assert(term: Term): void {
     this.pending.push(term);

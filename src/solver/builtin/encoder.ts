@@ -3,21 +3,16 @@ import { keyOf, negate, type Rational } from "../../base/rational";
 import { linearOf } from "../../logic/linear";
 import type { Relation } from "../../logic/relation";
 import { postOrder, type Term } from "../../logic/term";
-import { boundsOf, followsBits, turnBounds } from "../../logic/term-bounds";
-import {
-  type Interval,
-  intervalOf,
-  isBlastedVariable,
-  isMachineVariable,
-  type Word,
-  wordFor,
-  wordOf,
-} from "../../logic/words";
+import { boundsOf, turnBounds } from "../../logic/term-bounds";
+import type { Terms } from "../../logic/terms";
+import { type Interval, intervalOf, isMachineVariable, wordFor, wordOf } from "../../logic/words";
 import { SolverFailure } from "../solver";
 import type { Arithmetic } from "./arithmetic";
 import { BitBlaster } from "./bit-blaster";
+import { BitChoice } from "./bit-choice";
 import { BitCircuits, type Bits } from "./bit-circuits";
 import { type Cases, compareCases, constantCases, selectCases, sumOfCases } from "./cases";
+import { Definitions } from "./definitions";
 import { combine, constantForm, formOf } from "./forms";
 import { Gates } from "./gates";
 import { FALSE, type Literal, TRUE } from "./literals";
@@ -33,7 +28,6 @@ const MOST_SUM_COMBINATIONS = 64;
 const MOST_COMPARISON_COMBINATIONS = 400;
 const MOST_PAIRWISE_EXCLUSIONS = 16;
 const LONGEST_FORM = 100;
-const MOST_WRAP_PIECES = 12n;
 
 /** A number as cases, as a linear form, or as both. */
 interface Numeric {
@@ -55,11 +49,10 @@ export class Encoder {
   /** The variables that are encoded as bits. */
   readonly blasted = new Map<Term, Bits>();
   private readonly gates: Gates;
+  private readonly definitions: Definitions;
   private readonly machine: MachineNumbers;
   private readonly blaster: BitBlaster;
-  /** The numbers that are computed on bits. They get a form only if they meet one that is not. */
-  private readonly onBits = new Set<Term>();
-  private hasWraps = false;
+  private readonly onBits: BitChoice;
   private readonly literals = new Map<Term, Literal>();
   private readonly numerics = new Map<Term, Numeric>();
   /** Terms once merged into their only user. If another user comes, they get an encoding of their own. */
@@ -68,12 +61,15 @@ export class Encoder {
     (term.sort === "bool" ? this.literals : this.numerics).has(term);
 
   constructor(
+    private readonly terms: Terms,
     private readonly trail: Trail,
     private readonly search: Search,
     private readonly arithmetic: Arithmetic,
   ) {
     this.gates = new Gates(trail, search);
-    this.machine = new MachineNumbers(trail, search, arithmetic, this.gates);
+    this.onBits = new BitChoice(terms);
+    this.definitions = new Definitions(search, arithmetic);
+    this.machine = new MachineNumbers(trail, search, arithmetic, this.gates, this.definitions);
     this.blaster = new BitBlaster(this.gates, new BitCircuits(trail, search, this.gates), {
       literal: (formula) => this.literal(formula),
       leaf: (term, word) => this.blasted.get(term) ?? this.machine.bitsOf(this.form(term), word),
@@ -85,7 +81,7 @@ export class Encoder {
     if (fresh.length > 0) {
       const inner = this.mergeable(fresh, roots);
       for (const term of fresh) {
-        if (isBlastedVariable(term) || followsBits(term, this.onBits)) this.keepOnBits(term);
+        if (this.onBits.takes(term)) this.keepOnBits(term);
         else if (inner.has(term)) this.merged.add(term);
         else if (term.sort === "bool") this.literals.set(term, this.boolean(term));
         else this.numerics.set(term, this.numeric(term));
@@ -95,7 +91,6 @@ export class Encoder {
   }
 
   private keepOnBits(term: Term): void {
-    this.onBits.add(term);
     this.numerics.set(term, { cases: undefined, form: undefined });
     if (term.op === "variable")
       this.blasted.set(
@@ -200,12 +195,8 @@ export class Encoder {
     if (parts) return compareCases(this.gates, parts, coefficients, relation, bound);
     const difference = combine([this.form(left)], [1], negate(bound));
     return relation === "="
-      ? this.gates.and(this.isZero(difference, true))
+      ? this.gates.and(this.definitions.isZero(difference, true))
       : this.arithmetic.atMost(difference, relation, true);
-  }
-
-  private isZero(form: Form, decidable: boolean): Literal[] {
-    return [this.arithmetic.atMost(form, "<=", decidable), this.arithmetic.atMost(form, "<", decidable) ^ 1];
   }
 
   private numeric(term: Term): Numeric {
@@ -219,9 +210,9 @@ export class Encoder {
       case "ite":
         return this.choice(term);
       case "floor":
-        return { cases: undefined, form: this.floor(this.form(term.args[0])) };
+        return { cases: undefined, form: this.definitions.floor(this.form(term.args[0])) };
       case "wrap":
-        return { cases: undefined, form: this.wrap(term, wordOf(term)) };
+        return { cases: undefined, form: this.machine.wrap(this.form(term.args[0]), wordOf(term), turnBounds(term)) };
       case "variable":
       case "apply": {
         const unknown = this.arithmetic.newUnknown(term.sort === "int", this.inputsOf(term));
@@ -239,7 +230,7 @@ export class Encoder {
     if (numeric.form) return numeric.form;
     if (this.onBits.has(term)) {
       const word = wordFor(boundsOf(term) as Interval);
-      numeric.form = this.define(term, [TRUE], [this.machine.valueOf(this.blaster.bits(term, word.width), word)]);
+      numeric.form = this.machine.numberOf(this.blaster.bits(term, word.width), word);
       return numeric.form;
     }
     if (term.op === "sum") {
@@ -248,13 +239,14 @@ export class Encoder {
         term.coefficients,
         term.value as Rational,
       );
-      numeric.form = form.unknowns.length > LONGEST_FORM ? this.define(term, [TRUE], [form]) : form;
+      numeric.form =
+        form.unknowns.length > LONGEST_FORM ? this.definitions.define(term.sort === "int", [TRUE], [form]) : form;
       return numeric.form;
     }
     const { values, literals } = numeric.cases as Cases;
     if (values.length === 1) numeric.form = constantForm(values[0]);
     else {
-      const form = this.define(term, literals, values.map(constantForm));
+      const form = this.definitions.define(term.sort === "int", literals, values.map(constantForm));
       this.search.addClause([this.arithmetic.atMost(combine([form], [-1], values[0]), "<=", false)]);
       this.search.addClause([
         this.arithmetic.atMost(combine([form], [1], negate(values[values.length - 1])), "<=", false),
@@ -262,40 +254,6 @@ export class Encoder {
       numeric.form = form;
     }
     return numeric.form;
-  }
-
-  /** A new unknown that equals `results[i]` when `conditions[i]` holds; exactly one of those does. */
-  private define(term: Term, conditions: readonly Literal[], results: readonly Form[]): Form {
-    const inputs = conditions.slice();
-    const form = formOf(this.arithmetic.newUnknown(term.sort === "int", inputs));
-    results.forEach((result, i) => {
-      for (const side of this.isZero(combine([form, result], [1, -1], 0), false)) {
-        this.search.addClause([conditions[i] ^ 1, side]);
-        inputs.push(side);
-      }
-    });
-    return form;
-  }
-
-  /** The argument less an offset. That unknown only ever gets bounds, so a wrap adds no row to the tableau. */
-  private wrap(term: Term, word: Word): Form {
-    const argument = this.form(term.args[0]);
-    const turns = turnBounds(term);
-    this.hasWraps = true;
-    if (!turns || turns.high - turns.low >= MOST_WRAP_PIECES) return this.machine.remainder(argument, word);
-    const { conditions, offsets } = this.machine.pieces(argument, word, turns);
-    const offset = this.define(term, conditions, offsets);
-    this.machine.confine(offset, { low: turns.low << BigInt(word.width), high: turns.high << BigInt(word.width) });
-    return combine([argument, offset], [1, -1], 0);
-  }
-
-  private floor(argument: Form): Form {
-    const inputs: Literal[] = [];
-    const form = formOf(this.arithmetic.newUnknown(true, inputs));
-    inputs.push(this.arithmetic.atMost(combine([form, argument], [1, -1], 0), "<=", false));
-    inputs.push(this.arithmetic.atMost(combine([argument, form], [1, -1], -1), "<", false));
-    for (const side of inputs) this.search.addClause([side]);
-    return form;
   }
 
   /** Encodes a whole tree of `ite`s at once, by the condition under which it gives each of its leaves. */
@@ -322,9 +280,9 @@ export class Encoder {
     if (!cases || new Set(cases.flatMap(({ values }) => values.map(keyOf))).size > most) {
       const forms = leaves.map((leaf) => this.form(leaf));
       if (forms.length === 1) return { cases: undefined, form: forms[0] };
-      const form = this.define(root, conditions, forms);
+      const form = this.definitions.define(root.sort === "int", conditions, forms);
       // Redundant, but it rules out overflows before the branch is known.
-      const bounds = this.hasWraps && boundsOf(root);
+      const bounds = this.terms.words.areUsed && boundsOf(root);
       if (bounds) this.machine.confine(form, bounds);
       return { cases: undefined, form };
     }
