@@ -3,12 +3,20 @@ import { keyOf, negate, type Rational } from "../../base/rational";
 import { linearOf } from "../../logic/linear";
 import type { Relation } from "../../logic/relation";
 import { postOrder, type Term } from "../../logic/term";
+import { boundsOf, turnBounds } from "../../logic/term-bounds";
+import type { Terms } from "../../logic/terms";
+import { type Interval, intervalOf, isMachineVariable, wordFor, wordOf } from "../../logic/words";
 import { SolverFailure } from "../solver";
 import type { Arithmetic } from "./arithmetic";
+import { BitBlaster } from "./bit-blaster";
+import { BitChoice } from "./bit-choice";
+import { BitCircuits, type Bits } from "./bit-circuits";
 import { type Cases, compareCases, constantCases, selectCases, sumOfCases } from "./cases";
+import { Definitions } from "./definitions";
 import { combine, constantForm, formOf } from "./forms";
 import { Gates } from "./gates";
 import { FALSE, type Literal, TRUE } from "./literals";
+import { MachineNumbers } from "./machine-numbers";
 import type { Search } from "./search";
 import type { Trail } from "./trail";
 import type { Form, Unknown } from "./unknown";
@@ -38,7 +46,13 @@ export interface Leaf {
 /** Turns terms into clauses and linear constraints, each of which only defines something new. */
 export class Encoder {
   readonly leaves: Leaf[] = [];
+  /** The variables that are encoded as bits. */
+  readonly blasted = new Map<Term, Bits>();
   private readonly gates: Gates;
+  private readonly definitions: Definitions;
+  private readonly machine: MachineNumbers;
+  private readonly blaster: BitBlaster;
+  private readonly onBits: BitChoice;
   private readonly literals = new Map<Term, Literal>();
   private readonly numerics = new Map<Term, Numeric>();
   /** Terms once merged into their only user. If another user comes, they get an encoding of their own. */
@@ -47,11 +61,19 @@ export class Encoder {
     (term.sort === "bool" ? this.literals : this.numerics).has(term);
 
   constructor(
+    private readonly terms: Terms,
     private readonly trail: Trail,
     private readonly search: Search,
     private readonly arithmetic: Arithmetic,
   ) {
     this.gates = new Gates(trail, search);
+    this.onBits = new BitChoice(terms);
+    this.definitions = new Definitions(search, arithmetic);
+    this.machine = new MachineNumbers(trail, search, arithmetic, this.gates, this.definitions);
+    this.blaster = new BitBlaster(this.gates, new BitCircuits(trail, search, this.gates), {
+      literal: (formula) => this.literal(formula),
+      leaf: (term, word) => this.blasted.get(term) ?? this.machine.bitsOf(this.form(term), word),
+    });
   }
 
   encode(roots: readonly Term[]): Literal[] {
@@ -59,12 +81,22 @@ export class Encoder {
     if (fresh.length > 0) {
       const inner = this.mergeable(fresh, roots);
       for (const term of fresh) {
-        if (inner.has(term)) this.merged.add(term);
+        if (this.onBits.takes(term)) this.keepOnBits(term);
+        else if (inner.has(term)) this.merged.add(term);
         else if (term.sort === "bool") this.literals.set(term, this.boolean(term));
         else this.numerics.set(term, this.numeric(term));
       }
     }
     return roots.map((root) => this.literal(root));
+  }
+
+  private keepOnBits(term: Term): void {
+    this.numerics.set(term, { cases: undefined, form: undefined });
+    if (term.op === "variable")
+      this.blasted.set(
+        term,
+        Array.from({ length: wordOf(term).width }, () => this.trail.newVariable([], true)),
+      );
   }
 
   /** Conjunctions used only by a conjunction, and numeric `ite`s used only as a branch of one. */
@@ -113,6 +145,8 @@ export class Encoder {
         return gates.ite(this.literal(args[0]), this.literal(args[1]), this.literal(args[1]) ^ 1);
       case "ite":
         return gates.ite(this.literal(args[0]), this.literal(args[1]), this.literal(args[2]));
+      case "bit":
+        return this.blaster.bits(args[0], (term.value as number) + 1)[term.value as number];
       case "<=":
       case "<":
       case "=":
@@ -155,17 +189,14 @@ export class Encoder {
   }
 
   private comparison(relation: Relation, left: Term, bound: Rational): Literal {
+    if (relation !== "<" && this.onBits.has(left)) return this.blaster.comparison(relation, left, bound);
     const { terms, coefficients } = linearOf(left);
     const parts = this.allCases(terms, terms.length === 1 ? MOST_COPIED_CASES : MOST_COMPARISON_COMBINATIONS);
     if (parts) return compareCases(this.gates, parts, coefficients, relation, bound);
     const difference = combine([this.form(left)], [1], negate(bound));
     return relation === "="
-      ? this.gates.and(this.isZero(difference, true))
+      ? this.gates.and(this.definitions.isZero(difference, true))
       : this.arithmetic.atMost(difference, relation, true);
-  }
-
-  private isZero(form: Form, decidable: boolean): Literal[] {
-    return [this.arithmetic.atMost(form, "<=", decidable), this.arithmetic.atMost(form, "<", decidable) ^ 1];
   }
 
   private numeric(term: Term): Numeric {
@@ -179,11 +210,14 @@ export class Encoder {
       case "ite":
         return this.choice(term);
       case "floor":
-        return { cases: undefined, form: this.floor(this.form(term.args[0])) };
+        return { cases: undefined, form: this.definitions.floor(this.form(term.args[0])) };
+      case "wrap":
+        return { cases: undefined, form: this.machine.wrap(this.form(term.args[0]), wordOf(term), turnBounds(term)) };
       case "variable":
       case "apply": {
         const unknown = this.arithmetic.newUnknown(term.sort === "int", this.inputsOf(term));
         this.leaves.push({ term, literal: unknown.anchor, unknown });
+        if (isMachineVariable(term)) this.machine.confine(formOf(unknown), intervalOf(wordOf(term)));
         return { cases: undefined, form: formOf(unknown) };
       }
       default:
@@ -194,19 +228,25 @@ export class Encoder {
   private form(term: Term): Form {
     const numeric = this.numericOf(term);
     if (numeric.form) return numeric.form;
+    if (this.onBits.has(term)) {
+      const word = wordFor(boundsOf(term) as Interval);
+      numeric.form = this.machine.numberOf(this.blaster.bits(term, word.width), word);
+      return numeric.form;
+    }
     if (term.op === "sum") {
       const form = combine(
         term.args.map((arg) => this.form(arg)),
         term.coefficients,
         term.value as Rational,
       );
-      numeric.form = form.unknowns.length > LONGEST_FORM ? this.define(term, [TRUE], [form]) : form;
+      numeric.form =
+        form.unknowns.length > LONGEST_FORM ? this.definitions.define(term.sort === "int", [TRUE], [form]) : form;
       return numeric.form;
     }
     const { values, literals } = numeric.cases as Cases;
     if (values.length === 1) numeric.form = constantForm(values[0]);
     else {
-      const form = this.define(term, literals, values.map(constantForm));
+      const form = this.definitions.define(term.sort === "int", literals, values.map(constantForm));
       this.search.addClause([this.arithmetic.atMost(combine([form], [-1], values[0]), "<=", false)]);
       this.search.addClause([
         this.arithmetic.atMost(combine([form], [1], negate(values[values.length - 1])), "<=", false),
@@ -214,28 +254,6 @@ export class Encoder {
       numeric.form = form;
     }
     return numeric.form;
-  }
-
-  /** A new unknown that equals `results[i]` when `conditions[i]` holds; exactly one of those does. */
-  private define(term: Term, conditions: readonly Literal[], results: readonly Form[]): Form {
-    const inputs = conditions.slice();
-    const form = formOf(this.arithmetic.newUnknown(term.sort === "int", inputs));
-    results.forEach((result, i) => {
-      for (const side of this.isZero(combine([form, result], [1, -1], 0), false)) {
-        this.search.addClause([conditions[i] ^ 1, side]);
-        inputs.push(side);
-      }
-    });
-    return form;
-  }
-
-  private floor(argument: Form): Form {
-    const inputs: Literal[] = [];
-    const form = formOf(this.arithmetic.newUnknown(true, inputs));
-    inputs.push(this.arithmetic.atMost(combine([form, argument], [1, -1], 0), "<=", false));
-    inputs.push(this.arithmetic.atMost(combine([argument, form], [1, -1], -1), "<", false));
-    for (const side of inputs) this.search.addClause([side]);
-    return form;
   }
 
   /** Encodes a whole tree of `ite`s at once, by the condition under which it gives each of its leaves. */
@@ -261,7 +279,12 @@ export class Encoder {
     const most = cases?.some(({ computed }) => computed) ? MOST_CASES : MOST_COPIED_CASES;
     if (!cases || new Set(cases.flatMap(({ values }) => values.map(keyOf))).size > most) {
       const forms = leaves.map((leaf) => this.form(leaf));
-      return { cases: undefined, form: forms.length === 1 ? forms[0] : this.define(root, conditions, forms) };
+      if (forms.length === 1) return { cases: undefined, form: forms[0] };
+      const form = this.definitions.define(root.sort === "int", conditions, forms);
+      // Redundant, but it rules out overflows before the branch is known.
+      const bounds = this.terms.words.areUsed && boundsOf(root);
+      if (bounds) this.machine.confine(form, bounds);
+      return { cases: undefined, form };
     }
     const result = selectCases(gates, conditions, cases);
     this.sayExactlyOne(result.literals);
