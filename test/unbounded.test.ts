@@ -48,6 +48,18 @@ describe("quantifiers, collections and recursive types", { timeout: 120_000 }, (
       { large: "valid", alike: "falsified 1" },
     ],
     [
+      "an inductive definition in two dimensions",
+      `const N: int; node main() returns (m: int^N^N); let m[i][j] = if j = 0 then i else m[i][j - 1] + 1;
+ check "four" N > 2 => m[2][2] = 4; check "three" N > 2 => m[1][2] <> 3; tel`,
+      { four: "valid", three: "falsified 1" },
+    ],
+    [
+      "the guarantee of an imported node, whose assumptions are proved beside it",
+      `node imported f(s: set<int>) returns (y: int); con assume "natural" forall (k: int) k in s => k >= 0; guarantee y > 0; noc
+ node main(x: int | x > 0) returns (); let check "positive" f({x}) > 0; tel`,
+      { positive: "valid", "f.natural": "valid" },
+    ],
+    [
       "an abstract type may have one value",
       `type T; node main(x: T) returns (); let check "two" exists (y: T) y <> x; check "one" forall (y: T) y = x; tel`,
       { two: "falsified 1", one: "falsified 1" },

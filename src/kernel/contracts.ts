@@ -36,9 +36,14 @@ export function contractOf(node: Node, keeps: (property: Condition) => boolean =
   );
   const assertions = body.assertions.filter(({ about }) => about.contractual);
   for (const output of outputs) definitions.delete(output);
-  const roots = [...body.guarantees, ...assumptions, ...body.inputRanges, ...properties, ...assertions].map(
-    ({ variable }) => variable,
-  );
+  const roots = [
+    ...body.guarantees,
+    ...body.hints,
+    ...assumptions,
+    ...body.inputRanges,
+    ...properties,
+    ...assertions,
+  ].map(({ variable }) => variable);
   const needed = reachable(roots, (variable) => {
     const equation = definitions.get(variable);
     return equation ? [...targetsOf(equation), ...sourcesOf(equation)] : [];

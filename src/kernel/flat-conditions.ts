@@ -10,7 +10,7 @@ import { pieceOfCondition } from "./pieces";
 /** Adds what an instance takes as given, and what it has to prove. */
 export function addConditions(net: Netlist, instance: Instance): void {
   const { node, unfolding, calls, within } = instance;
-  const { guarantees, inputRanges, assumptions } = node.body as Body;
+  const { guarantees, inputRanges, assumptions, hints } = node.body as Body;
   const { given, claimed } = conditionsOf(node, calls.length === 0);
   const unfolded = node.marks.recursive === true && unfolding.length > 0;
   const relies = unfolded ? net.inlining.trusts?.(node) === true : node.marks.imported === true;
@@ -27,6 +27,7 @@ export function addConditions(net: Netlist, instance: Instance): void {
       ...(unfolded && isGuarantee(assertion) && { unfolds: true }),
     });
   }
+  for (const hint of relies ? hints : []) net.hints.push(net.condition(instance, hint));
   if (relies && calls.length > 0 && hasContract(node)) net.reliesOn.add(node.name);
 
   // What a recursive function owes is proved of it once, for all arguments. Only the outermost call owes its assumptions.
@@ -46,7 +47,7 @@ export function closeConditions(net: Netlist): void {
       definition.kind === "binder" ? [[definition.operands[0], definition.operands[1]] as const] : [],
     ),
   );
-  for (const conditions of [net.assertions, net.properties]) {
+  for (const conditions of [net.assertions, net.properties, net.hints]) {
     for (const [i, condition] of conditions.entries()) {
       let { stream } = condition;
       while (stream.parameters?.length) {

@@ -20,6 +20,7 @@ export interface FlatNode {
   readonly properties: readonly FlatCondition[];
   /** Those of called nodes too, with the instance's path before their names. */
   readonly automata: readonly FlatAutomaton[];
+  readonly hints: readonly FlatCondition[];
   readonly marks: Marks;
   /** The nodes whose guarantees are among the assertions. */
   readonly reliesOn: readonly string[];

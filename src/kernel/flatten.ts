@@ -59,6 +59,7 @@ function inlineAll(net: Netlist): FlatNode {
     assertions,
     properties,
     automata,
+    hints: net.hints,
     marks: main.marks,
     reliesOn: [...net.reliesOn],
   };

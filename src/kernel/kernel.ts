@@ -146,6 +146,8 @@ export interface Body {
   readonly properties: readonly Condition[];
   /** Properties too, unless the node is imported: then they are given. In a callee each is conditional on the assumptions. */
   readonly guarantees: readonly Condition[];
+  /** Conditions that nobody asks about, but that a proof is likely to need. */
+  readonly hints: readonly Condition[];
   /** That the inputs are within their subranges: properties of a call, and given for the main node. */
   readonly inputRanges: readonly Condition[];
   /** Properties of a call, and assertions of the main node; for one, that the `const` inputs keep their values. */

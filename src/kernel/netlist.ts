@@ -35,6 +35,7 @@ export class Netlist {
   readonly choices: Choice[] = [];
   readonly assertions: FlatCondition[] = [];
   readonly properties: FlatCondition[] = [];
+  readonly hints: FlatCondition[] = [];
   readonly automata: FlatAutomaton[] = [];
   readonly instances: Instance[] = [];
   /** Ticks and resets by what they are made of, so that equal ones are one stream. */

@@ -63,6 +63,13 @@ export function underAssumptions(
     assumed,
     [...before, ...now].reduce((a, b) => builder.apply("and", [a, b], BOOL, site)),
   );
+  if (!stateless)
+    unit.hints.push({
+      name: "the assumptions have held",
+      variable: assumed,
+      span: site.span,
+      about: { source: "assumption", statement: site.span },
+    });
   return guarantees.map(({ variable, ...rest }) => ({
     ...rest,
     variable: builder.name(builder.apply("=>", [read(assumed), read(variable)], BOOL, variable), variable),

@@ -97,6 +97,7 @@ export function lowerNode(node: checked.Node, form: Form, context: Context, cons
       assertions,
       properties,
       guarantees,
+      hints: unit.hints,
       inputRanges,
       assumptions,
       automata,

@@ -37,6 +37,7 @@ export class Unit {
   readonly properties: Condition[] = [];
   readonly guarantees: Condition[] = [];
   readonly obligations: Obligation[] = [];
+  readonly hints: Condition[] = [];
   /** The variables of binders. */
   readonly bound = new Map<object, Variable>();
   readonly generated: Condition[] = [];

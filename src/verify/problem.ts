@@ -15,8 +15,8 @@ export interface Problem extends Part {
   readonly whole: FlatNode;
   /** Present if the node was split. */
   readonly background?: Background;
-  /** Present if it has binders, tables or recursive types, which no transition system holds: the properties that are checked
-   * apart, and may help with these. */
+  /** Present if it has binders, tables or recursive types, which no transition system holds: conditions that get no verdict
+   * here, but may help to prove these. */
   readonly lemmas?: readonly FlatCondition[];
 }
 
@@ -62,7 +62,16 @@ export function problemsOf(whole: FlatNode, properties: readonly FlatCondition[]
   const rest = properties.filter((property) => !bounded.includes(property));
   return [
     ...(bounded.length > 0 ? systemsOf(whole, coneOf(whole, bounded), bounded, strategy) : []),
-    ...(rest.length > 0 ? [{ whole, node: coneOf(whole, properties), properties: rest, lemmas: bounded }] : []),
+    ...(rest.length > 0
+      ? [
+          {
+            whole,
+            node: coneOf(whole, [...properties, ...whole.hints]),
+            properties: rest,
+            lemmas: [...bounded, ...whole.hints],
+          },
+        ]
+      : []),
   ];
 }
 

@@ -3,6 +3,7 @@ import { contentsOf } from "../../api/load";
 import { OptionError } from "../../api/option-error";
 import { type Diagnostic, fileError } from "../../base/diagnostics";
 import { writeWhole } from "../../cli/output-folder";
+import type { FlatNode } from "../../kernel/flat";
 import type { Node } from "../../kernel/kernel";
 import type { TraceStep } from "../../trace/trace";
 import type { Outcome } from "../../verify/realizability/events";

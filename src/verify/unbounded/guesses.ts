@@ -33,19 +33,15 @@ function relaxed(node: FlatNode): FlatNode {
   return { ...node, streams, automata: [] };
 }
 
-/** Those `lemmas`, and bounds on the declared streams, that hold whatever the unbounded ones do. A proof that uses them proves them again. */
-export function guessInvariants(node: FlatNode, lemmas: readonly Stream[]): Claim[] {
+/** Bounds on the declared streams that hold whatever the unbounded ones do. A proof that uses them proves them again. */
+export function guessInvariants(node: FlatNode): Claim[] {
   const { system, values, firstValues } = encode(relaxed(node), []);
   const { terms } = system;
   const constants = constantsOf(system)
     .toSorted((a, b) => compare(absolute(a), absolute(b)))
     .slice(0, MOST_CONSTANTS);
   const named = node.streams.filter(
-    (stream) =>
-      (stream.declared || lemmas.includes(stream)) &&
-      !stream.tick &&
-      !stream.parameters &&
-      stream.definition.kind !== "input",
+    (stream) => stream.declared && !stream.tick && !stream.parameters && stream.definition.kind !== "input",
   );
   let candidates = named.flatMap((stream) => {
     const { type, index } = stream;

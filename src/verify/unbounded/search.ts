@@ -1,6 +1,7 @@
 import { LIMITS } from "../../base/limits";
 import type { Task } from "../../base/task";
 import { Interrupted } from "../../base/work";
+import type { FlatCondition } from "../../kernel/flat";
 import type { SmtLibConversation } from "../../solver/smtlib-conversation";
 import { certificateText } from "../certificate";
 import type { Verdict } from "../events";
@@ -10,12 +11,12 @@ import { interpret, NotARun } from "../replay";
 import { TOO_SHALLOW } from "../verdicts";
 import { type Claim, guessInvariants } from "./guesses";
 import { Solution } from "./solution";
-import { Steps } from "./steps";
+import { type Shape, Steps } from "./steps";
 
 /** In Z3's units of work. Each round allows a query more, and goes deeper. */
 const FIRST_BUDGET = 400_000;
 const LAST_BUDGET = 2 ** 31;
-const WIDEST = 16;
+const SHAPES: readonly Shape[] = [2, 8, 64, 4096, LIMITS.scalarsInType].map((size, i) => ({ width: 2 ** i, size }));
 
 type Status = "sat" | "unsat" | "unknown";
 
@@ -30,6 +31,9 @@ export class UnboundedSearch {
   readonly safeSteps: number[];
   /** The steps at which a violation of each property has been sought in vain, by the width of the tables. */
   private readonly tried = new Set<string>();
+  /** The properties and then the lemmas, and those of the lemmas that are neither proved nor given up. */
+  private readonly conditions: readonly FlatCondition[];
+  private readonly helpers: Set<number>;
   private readonly proved: Claim[] = [];
 
   private budget = FIRST_BUDGET;
@@ -40,7 +44,9 @@ export class UnboundedSearch {
     private readonly decide: (property: number, verdict: Verdict) => void,
   ) {
     this.open = new Set(problem.properties.keys());
-    this.safeSteps = problem.properties.map(() => 0);
+    this.conditions = [...problem.properties, ...(problem.lemmas ?? [])];
+    this.helpers = new Set([...this.conditions.keys()].slice(problem.properties.length));
+    this.safeSteps = this.conditions.map(() => 0);
   }
 
   *run(): Task {
@@ -49,21 +55,13 @@ export class UnboundedSearch {
       const reached = Math.min(...[...this.open].map((property) => this.safeSteps[property]));
       const length = Math.min(2 ** round, Math.max(round + 1, 2 * reached));
       for (let step = 0; step < length; step++) yield* this.examine(step, round);
-      if (round === 1 && this.open.size > 0) {
-        const { node, lemmas = [] } = this.problem;
-        yield* this.adopt(
-          guessInvariants(
-            node,
-            lemmas.map(({ stream }) => stream),
-          ),
-        );
-      }
+      if (round === 1 && this.open.size > 0) yield* this.adopt(guessInvariants(this.problem.node));
       yield* this.prove(round + 1);
     }
   }
 
   private claimOf(property: number): Claim {
-    return (steps, step) => steps.holds(step, this.problem.properties[property].stream);
+    return (steps, step) => steps.holds(step, this.conditions[property].stream);
   }
 
   /** Runs `use` with the answer, while the solver still has its solution. */
@@ -103,15 +101,15 @@ export class UnboundedSearch {
 
   private *examine(step: number, round: number): Task {
     const { open, safeSteps, problem } = this;
-    const due = [...open].filter((property) => safeSteps[property] === step);
+    const due = [...open, ...this.helpers].filter((property) => safeSteps[property] === step);
     if (due.length > 0) {
       const steps = new Steps(problem.node, step + 1, false);
       if (!(yield* this.extend(steps, step, due)) && due.length > 1)
         for (const property of due) yield* this.extend(steps, step, [property]);
     }
+    for (const helper of this.helpers) if (safeSteps[helper] <= step) this.helpers.delete(helper);
     for (const property of [...open].filter((one) => safeSteps[one] <= step)) {
-      for (let width = 1; width <= Math.min(WIDEST, 2 ** (round + 1)) && open.has(property); width *= 2)
-        yield* this.refute(property, step, width);
+      for (const shape of SHAPES.slice(0, round + 2)) if (open.has(property)) yield* this.refute(property, step, shape);
     }
   }
 
@@ -123,14 +121,11 @@ export class UnboundedSearch {
     return safe;
   }
 
-  private *refute(property: number, last: number, width: number): Task {
+  private *refute(property: number, last: number, shape: Shape): Task {
     const { problem, tried } = this;
-    const key = `${property} ${last} ${width}`;
+    const key = `${property} ${last} ${shape.width}`;
     if (tried.has(key)) return;
-    const steps = new Steps(problem.node, last + 1, false, {
-      width,
-      size: Math.min(LIMITS.scalarsInType, 2 * width ** 4),
-    });
+    const steps = new Steps(problem.node, last + 1, false, shape);
     const formulas = this.failure(steps, last, [], [this.claimOf(property)]);
     steps.sealed = true;
     const trace = yield* this.query([...steps.lines, `(assert ${all(formulas)})`], function* (status, solver) {
@@ -177,8 +172,8 @@ export class UnboundedSearch {
   /** Proves the largest set of properties that is inductive at this depth. */
   private *prove(depth: number): Task {
     const { open, problem, settings } = this;
-    let members = [...open].filter((property) => this.safeSteps[property] >= depth);
-    if (members.length === 0) return;
+    let members = [...open, ...this.helpers].filter((property) => this.safeSteps[property] >= depth);
+    if (!members.some((member) => open.has(member))) return;
     const steps = new Steps(problem.node, depth + 1, true);
     const follows = (goals: readonly number[]): Task<Status> =>
       this.status(
@@ -202,12 +197,14 @@ export class UnboundedSearch {
       problem.node.assertions.length > 0 && (yield* this.status(steps, [steps.startsAtFirst, ...path])) === "unsat";
     this.proved.push(...members.map((member) => this.claimOf(member)));
 
-    for (const property of members) {
+    for (const member of members) this.helpers.delete(member);
+    const stated = members.filter((member) => open.has(member));
+    for (const property of stated) {
       open.delete(property);
       const certificate = settings.keep?.certificate?.(
         problem.node.name,
         problem.properties[property].name,
-        this.certificate(steps, depth, members),
+        this.certificate(steps, depth, stated),
       );
       this.decide(property, {
         verdict: "valid",

@@ -16,6 +16,8 @@ interface Frame {
   readonly open: Map<Stream | Choice, Texts>;
 }
 
+const MOST_LISTED = 512;
+
 /** How small a run is kept, so that it can be read from a solution: the entries of a table, and the size of an array. */
 export interface Shape {
   readonly width: number;
@@ -168,13 +170,14 @@ export class Steps extends UnboundedTerms {
     if (binder === "tabulate") {
       const made = unfinished && ((this.read(unfinished, step) as Text).table as Lookup);
       // The type checker lets an element read only those before it, so some array satisfies this.
-      if (made)
-        this.lines.push(
-          `(assert ${forall(
-            this.formals(stream.parameters),
-            forEach(() => this.equal(made.at(variable), this.read(body, step))),
-          )})`,
+      if (made) {
+        const variables = [...this.formals(stream.parameters), variable as Text];
+        const equation = this.under(
+          [variable as Text],
+          () => `(=> ${this.holds(step, domain)} ${this.equal(made.at(variable), this.read(body, step))})`,
         );
+        this.lines.push(`(assert ${this.forEachIndex(variables, equation)})`);
+      }
       if (this.shape && !size.parameters)
         allowed.push(`(<= ${(this.read(size, step) as Text).text} ${this.shape.size})`);
       const outside = this.constant(someValue(type.value), type.value);
@@ -194,6 +197,17 @@ export class Steps extends UnboundedTerms {
       `(assert (=> (not ${name}) (not ${formula})))`,
     );
     return cached(open, undecided, () => bool(name));
+  }
+
+  /** In a small run the indices are listed, since a solver can seldom satisfy a quantifier over an inductive definition. */
+  private forEachIndex(variables: readonly Text[], formula: string): string {
+    const size = this.shape?.size ?? Number.POSITIVE_INFINITY;
+    if (size ** variables.length > MOST_LISTED || variables.some(({ sort, declared }) => sort !== "int" || declared))
+      return forall(variables, formula);
+    return variables.reduce(
+      (inner, { text }) => all(Array.from({ length: size }, (_, i) => `(let ((${text} ${i})) ${inner})`)),
+      formula,
+    );
   }
 
   protected choice(choice: Choice, operands: readonly Texts[], step: number): Texts {
