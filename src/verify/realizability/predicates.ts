@@ -83,6 +83,7 @@ function isolate(node: Node, call: Call, claims: readonly Condition[], ofConstan
       inputRanges: [],
       assumptions: [],
       automata: [],
+      hints: [],
     },
   };
 }
