@@ -1,7 +1,9 @@
-import { expect, test } from "vitest";
+import { ChildProcess } from "node:child_process";
+import { expect, test, vi } from "vitest";
 import { complete } from "../src/base/task";
 import { Terms } from "../src/logic/terms";
 import { BuiltinSolver } from "../src/solver/builtin/builtin-solver";
+import { connectProcess } from "../src/solver/smtlib-process";
 import { readConstant, readSExpression } from "../src/solver/smtlib-text";
 import { compareWithOracle } from "./support/random-queries";
 import { z3Oracle } from "./support/z3-oracle";
@@ -51,4 +53,11 @@ test("a solver's answer is read only once it is complete, and only if it is rati
   expect(readSExpression("; note\n(a (b)) sat\n")).toEqual({ value: ["a", ["b"]], rest: " sat\n" });
   expect(String(readConstant(["-", ["/", "1.0", "3.0"]]))).toBe("-1/3");
   expect(readConstant(["root-obj", ["+", ["^", "x", "2"], ["-", "2"]], "1"])).toBeUndefined();
+});
+
+test("closing a solver that could not be started signals no process", () => {
+  const kill = vi.spyOn(ChildProcess.prototype, "kill").mockReturnValue(true);
+  connectProcess("no-such-solver")({ receive: () => {}, fail: () => {} }).close();
+  expect(kill).not.toHaveBeenCalled();
+  kill.mockRestore();
 });

@@ -14,9 +14,11 @@ const running = new Set<ChildProcess>();
 function stop(child: ChildProcess): void {
   if (!running.delete(child)) return;
   if (running.size === 0) process.off("exit", stopAll);
+  // A program that did not start has no process, and Node would send the signal to this one's own group.
+  if (child.pid === undefined) return;
   try {
     // The whole group, since the command may be a script that starts the solver.
-    process.kill(-(child.pid as number), "SIGKILL");
+    process.kill(-child.pid, "SIGKILL");
   } catch {
     child.kill("SIGKILL");
   }
