@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, rmSync } from "node:fs";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 
 /** Loading these takes Node longer than an easy proof takes, and most runs need none of them. */
@@ -32,14 +32,16 @@ const common: BuildOptions = {
 
 const COMMANDS = ["cli", "kind2", "jkind", "jrealizability"];
 
-/** Runs one of the bundle's commands, which adds the bytecode of what it used to that of the runs before. */
-function warmUp(entry: string, ...args: string[]): void {
-  const { status } = spawnSync(process.execPath, ["dist/save-bytecode.js", entry, ...args]);
+const BUNDLES = ["check", "commands", "peers"];
+
+/** Runs one of a bundle's commands, which adds the bytecode of what it used to that of the runs before. */
+function warmUp(bundle: string, entry: string, ...args: string[]): void {
+  const { status } = spawnSync(process.execPath, ["dist/save-bytecode.js", bundle, entry, ...args]);
   if (status !== 0 && status !== 40) throw new Error(`${entry} failed on the examples with exit code ${status}`);
 }
 
 async function main(): Promise<void> {
-  rmSync("dist/bundle.cache", { force: true });
+  for (const name of BUNDLES) rmSync(`dist/${name}.cache`, { force: true });
   const entryPoints = {
     index: "src/index.ts",
     ...Object.fromEntries(COMMANDS.map((name) => [name, `src/launch/${name}.ts`])),
@@ -49,7 +51,7 @@ async function main(): Promise<void> {
   await build({ ...common, entryPoints });
   await build({
     ...common,
-    entryPoints: { bundle: "src/launch/bundle.ts" },
+    entryPoints: Object.fromEntries(BUNDLES.map((name) => [`${name}.bundle`, `src/launch/bundles/${name}.ts`])),
     banner: { js: "(function (module, require, __filename) {" },
     footer: { js: "})" },
     plugins: [lazyModules],
@@ -60,13 +62,13 @@ async function main(): Promise<void> {
   for (const name of COMMANDS) chmodSync(`dist/${name}.js`, 0o755);
 
   await build({ ...common, entryPoints: { "save-bytecode": "scripts/save-bytecode.ts" } });
-  const examples = readdirSync("examples")
-    .filter((name) => name.endsWith(".lus"))
-    .map((name) => `examples/${name}`);
+  // Bytecode costs time to load, so that for automata is left out: models that have them run longer in any case.
+  const examples = ["crossing", "microwave", "tank"].map((name) => `examples/${name}.lus`);
   try {
-    warmUp("runCommandLine", "check", "--json", "--jobs", "1", "--timeout", "20", ...examples);
-    warmUp("runKind2", "-xml", "--timeout", "20", "examples/crossing.lus");
-    warmUp("runJKind", "-xml_to_stdout", "-timeout", "20", "examples/crossing.lus");
+    warmUp("commands", "runAnyCommand", "simulate", "--random", "examples/oven.lus");
+    warmUp("check", "runCheck", "check", "--json", "--jobs", "1", "--timeout", "20", ...examples);
+    warmUp("peers", "runKind2", "-xml", "--timeout", "20", "examples/crossing.lus");
+    warmUp("peers", "runJKind", "-xml_to_stdout", "-timeout", "20", "examples/crossing.lus");
   } finally {
     rmSync("dist/save-bytecode.js");
   }

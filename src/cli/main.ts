@@ -1,8 +1,9 @@
 import { CommanderError } from "commander";
 import { OptionError } from "../api/option-error";
 import { InputError } from "../base/diagnostics";
-import { commandLine } from "./commands";
 import { Console, EXIT } from "./console";
+import { commandLine } from "./program";
+import type { Shell } from "./shared-options";
 
 function exitCodeOf(error: unknown, console: Console): number {
   if (error instanceof InputError) {
@@ -25,7 +26,7 @@ function exitCodeOf(error: unknown, console: Console): number {
   return EXIT.internal;
 }
 
-export function runCommandLine(): void {
+export function runCommandLine(addCommands: (shell: Shell) => void): void {
   const console = new Console(process.argv.includes("--json"));
   // All output has been written by then, so there is no need to wait for threads to wind down.
   const exit = (code: number): void => {
@@ -34,5 +35,5 @@ export function runCommandLine(): void {
   };
   const fail = (error: unknown): void => exit(exitCodeOf(error, console));
   process.on("uncaughtException", fail);
-  commandLine(console, exit).parseAsync().catch(fail);
+  commandLine(console, exit, addCommands).parseAsync().catch(fail);
 }

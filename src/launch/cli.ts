@@ -2,4 +2,5 @@
 import { loadBundle, tuneCompiler } from "./load-bundle";
 
 tuneCompiler();
-loadBundle(__dirname, require).exports.runCommandLine();
+if (process.argv[2] === "check") loadBundle(__dirname, "check", require).exports.runCheck();
+else loadBundle(__dirname, "commands", require).exports.runAnyCommand();

@@ -2,4 +2,4 @@
 import { loadBundle, tuneCompiler } from "./load-bundle";
 
 tuneCompiler();
-loadBundle(__dirname, require).exports.runJKind();
+loadBundle(__dirname, "peers", require).exports.runJKind();

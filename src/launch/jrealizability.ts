@@ -2,4 +2,4 @@
 import { loadBundle, tuneCompiler } from "./load-bundle";
 
 tuneCompiler();
-loadBundle(__dirname, require).exports.runJRealizability();
+loadBundle(__dirname, "peers", require).exports.runJRealizability();

@@ -2,4 +2,4 @@
 import { loadBundle, tuneCompiler } from "./load-bundle";
 
 tuneCompiler();
-loadBundle(__dirname, require).exports.runKind2();
+loadBundle(__dirname, "peers", require).exports.runKind2();

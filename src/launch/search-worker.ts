@@ -1,3 +1,3 @@
 import { loadBundle } from "./load-bundle";
 
-loadBundle(__dirname, require).exports.runSearchWorker();
+loadBundle(__dirname, "check", require).exports.runSearchWorker();

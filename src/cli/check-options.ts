@@ -1,0 +1,27 @@
+import { ENGINE_NAMES, TECHNIQUE_NAMES } from "../api/check";
+import { CHECK_NAMES } from "../api/load";
+import { runCheck } from "./check";
+import { commaList, repeatable, type Shell, seconds, wholeNumber } from "./shared-options";
+
+export function addCheckCommand({ command, console, finish }: Shell): void {
+  command("check <file...>", "prove or refute the properties of models")
+    .option("--property <name>", "check only this property; may be repeated", repeatable)
+    .option("--checks <a,b>", `also generate these checks: ${CHECK_NAMES.join(", ")}`, commaList)
+    .option("--int-width <bits>", "where an int overflows, for --checks overflow (default: 32)", wholeNumber(2))
+    .option("--compositional", "replace called nodes by their contracts")
+    .option("--modular", "check every called node too, before its callers")
+    .option("--timeout <seconds>", "give up on a file after this long", seconds)
+    .option("--jobs <count>", "the most threads to use (default: one a core)", wholeNumber(1))
+    .option("--memory <megabytes>", "roughly where engines stop unrolling further (default: 1000)", wholeNumber(1))
+    .option("--engines <a,b>", `use only these of: ${ENGINE_NAMES.join(", ")}`, commaList)
+    .option("--disable <a,b>", `switch off these of: ${TECHNIQUE_NAMES.join(", ")}`, commaList)
+    .option("--solver <name>", "builtin (the default), z3 (embedded), or the command of an SMT-LIB solver")
+    .option("--invariants", "list the invariants of each proof, and the mode variables")
+    .option("--certify", "have the embedded Z3 check each proof on the unoptimised model")
+    .option("--certificate <folder>", "write each proof there as SMT-LIB")
+    .option("--save-invariants <file>", "store the invariants of the proofs")
+    .option("--reuse-invariants <file>", "try stored invariants first; each is proved again")
+    .option("--traces <folder>", "write each counterexample there as CSV")
+    .option("--json", "print one JSON object a line")
+    .action(async (files, flags) => finish(await runCheck(files, flags, console)));
+}
