@@ -74,6 +74,18 @@ describe("contracts", () => {
       "a measure cannot",
       "f(n)",
     ],
+    [
+      "node f(x: int) returns (y: int); let y = choose { v: int | v = (0 -> pre x) }; tel",
+      "type",
+      "`choose` cannot have `pre`",
+      "pre x",
+    ],
+    [
+      "node f() returns (); con mode m (); guarantee choose { v: bool | v = ::m }; noc let tel",
+      "type",
+      "cannot have a mode",
+      "::m",
+    ],
     ["datatype t = C(next: t);", "type", "no finite values", "t"],
     [
       "node f(const n, m: int; a: int^n) returns (b: int^m); let b = a; tel",
@@ -178,6 +190,15 @@ describe("refinement types, `any` and `choose`", () => {
       "const.K is of its type": "falsified 1",
       two: "valid",
     });
+  });
+
+  test("one `choose` is several functions for different predicates or constants", async () => {
+    const source = `const p: int; type Above = subtype { v: int | v >= p }; type Low = subtype { v: int | v <= 0 };
+  contract pick<T>() returns (); let var g: T = choose@<T>; guarantee true; tel
+  function next(const n: int) returns (y: int); const k = n + 1; let y = choose { v: int | v = k }; tel
+  node main() returns (); con import pick@<Above>() returns (); import pick@<Low>() returns (); noc
+  let check "low" p <= 0; check "same" next(1) = next(2); tel`;
+    expect(await results(source)).toMatchObject({ low: "falsified 1", same: "falsified 1" });
   });
 
   test("`any` may change at each step, and `choose` only with what it reads", async () => {

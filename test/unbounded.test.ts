@@ -60,6 +60,20 @@ describe("quantifiers, collections and recursive types", { timeout: 120_000 }, (
       { positive: "valid", "f.natural": "valid" },
     ],
     [
+      "a call under an index is a call for each element",
+      `node imported noise() returns (y: int); node wrapped(i: int) returns (y: int); let y = any@<int>; tel
+ node main(const n: int) returns (a, b: int^n); let a[i] = noise(); b[i] = wrapped(i);
+ check "a" n > 1 => a[0] = a[1]; check "b" n > 1 => b[0] = b[1]; tel`,
+      { a: "falsified 1", b: "falsified 1" },
+    ],
+    [
+      "the bounds at the start of a premise, and no later ones, say where the rest is computed",
+      `function p(i: int) returns (b: bool); con assume "natural" i >= 0; noc let b = true; tel
+ node main(x: int) returns (); let check "early" forall (i: int) p(i) and 0 <= i and i < 3 => true;
+ check "late" forall (i: int) 0 <= i and i < x => p(i) and any { y: int | 0 <= y and y <= i } >= 0; check "other" x > 0; tel`,
+      { "p#1.natural": "falsified 1", "p#2.natural": "valid", late: "valid", other: "falsified 1" },
+    ],
+    [
       "an abstract type may have one value",
       `type T; node main(x: T) returns (); let check "two" exists (y: T) y <> x; check "one" forall (y: T) y = x; tel`,
       { two: "falsified 1", one: "falsified 1" },

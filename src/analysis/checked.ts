@@ -74,7 +74,8 @@ export type Expression = {
   | { readonly kind: "active"; readonly state: State }
   /** Inside a state: whether a strong transition has fired in this tick. */
   | { readonly kind: "entered"; readonly automaton: Automaton }
-  /** Operands: four lists, of the arguments, the restart condition, the activation condition and the defaults. */
+  /** Operands: four lists, of the arguments, the restart condition, the activation condition and the defaults. Under binders a
+   * fifth has their variables, for each value of which it is a call of its own. */
   | { readonly kind: "call"; readonly callee: Node; readonly activation: Activation }
 );
 

@@ -1,7 +1,7 @@
 import { cached, required } from "../base/maps";
 import { someType } from "../base/types";
 import { contractOf, externalOf, hasContract } from "./contracts";
-import { type FlatExpression, needs } from "./flat";
+import { type FlatExpression, needs, type Stream } from "./flat";
 import { apply, flatExpression, read, TRUE } from "./flat-expressions";
 import { recursionsOf } from "./inlining";
 import { type Call, type Equation, type Node, readsOf, targetsOf } from "./kernel";
@@ -21,10 +21,10 @@ export function inlineCall(net: Netlist, caller: Instance, call: Call, name: str
     const stream = required(caller.streams, target);
     stream.definition = { kind: "define", value: results[i] };
     if (callee.body === "arbitrary")
-      net.alongside.set(
-        stream,
-        args.flatMap(readsOf).map((variable) => required(caller.streams, variable)),
-      );
+      net.alongside.set(stream, [
+        ...indicesOf(caller, call),
+        ...args.flatMap(readsOf).map((variable) => required(caller.streams, variable)),
+      ]);
   }
   loosen(net, caller, call);
 }
@@ -46,6 +46,12 @@ export function loosen(net: Netlist, instance: Instance, equation: Equation): vo
     const choice = instance.choice(piece.name, type, piece.span, { external: true });
     stream.definition = { kind: "define", value: { kind: "choice", choice, operands: [] } };
   }
+}
+
+function indicesOf(caller: Instance, { indices }: Call): readonly Stream[] {
+  return indices
+    ? [...caller.indices, ...indices.map((variable) => required(caller.streams, variable))]
+    : caller.indices;
 }
 
 function standIn(net: Netlist, callee: Node): Node {
@@ -71,6 +77,7 @@ function inline(
     reset: net.reset(caller, resets),
     calls,
     unfolding,
+    indices: indicesOf(caller, call),
     within: piece ? [...caller.within, piece] : caller.within,
   });
   for (const [i, input] of callee.inputs.entries())

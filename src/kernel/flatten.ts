@@ -40,6 +40,7 @@ function inlineAll(net: Netlist): FlatNode {
     reset: undefined,
     calls: [],
     unfolding: [],
+    indices: [],
     within: [],
   });
   for (const instance of net.instances) expand(net, instance, instance.node.body as Body);

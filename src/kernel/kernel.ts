@@ -89,6 +89,8 @@ export interface Call {
   readonly targets: readonly Variable[];
   readonly callee: Node;
   readonly args: readonly Expression[];
+  /** The bound variables for each value of which it is a call of its own. */
+  readonly indices?: readonly Variable[];
   /** The callee's base clock. */
   readonly clock: Clock;
   readonly resets: readonly Variable[];
@@ -190,7 +192,14 @@ export function sourcesOf(equation: Equation): Variable[] {
     clock.map(({ variable }) => variable),
   );
   const expressions = equation.kind === "define" ? [equation.value] : equation.kind === "call" ? equation.args : [];
-  const others = equation.kind === "pre" ? [equation.source] : equation.kind === "binder" ? equation.operands : [];
+  const others =
+    equation.kind === "pre"
+      ? [equation.source]
+      : equation.kind === "binder"
+        ? equation.operands
+        : equation.kind === "call"
+          ? (equation.indices ?? [])
+          : [];
   return [...clocks, ...("resets" in equation ? equation.resets : []), ...others, ...expressions.flatMap(readsOf)];
 }
 

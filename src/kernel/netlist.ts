@@ -21,6 +21,8 @@ export interface Instance extends Site {
   readonly calls: FlatCondition["calls"];
   /** The recursive functions whose calls it is inside, itself included. */
   readonly unfolding: readonly Node[];
+  /** The bound variables of the calls that lead to it. */
+  readonly indices: readonly Stream[];
   /** The calls around it that could be removed. */
   readonly within: readonly Piece[];
 }

@@ -13,6 +13,7 @@ export interface CallParts {
   readonly restartSite: Site;
   readonly condition: Expression | undefined;
   readonly defaults: readonly Expression[];
+  readonly indices: readonly Variable[] | undefined;
   /** Where the operands are computed. */
   readonly site: Site;
   /** The clock variable that selects the call, if it is activated by one. */
@@ -46,7 +47,17 @@ export function lowerCall(builder: Builder, parts: CallParts, lookUp: CalleeLook
       const targets = callee.outputs.map(({ type }, i) =>
         builder.fresh(type, { clock: sampledBy ? clock : parts.resultClocks[i], span }),
       );
-      builder.equations.push({ kind: "call", targets, callee, args, clock, resets, span, written: parts.written });
+      builder.equations.push({
+        kind: "call",
+        targets,
+        callee,
+        args,
+        clock,
+        resets,
+        indices: parts.indices,
+        span,
+        written: parts.written,
+      });
       for (const target of targets) builder.results.add(target);
       return targets;
     };

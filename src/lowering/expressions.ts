@@ -4,6 +4,7 @@ import { foldTree } from "../base/graph";
 import { cached, required } from "../base/maps";
 import { BOOL, type Type, withoutRanges } from "../base/types";
 import type { Clock, Expression, Node, Variable } from "../kernel/kernel";
+import { readsOf } from "../kernel/kernel";
 import { type Builder, constant, read, type Site } from "./builder";
 import { lowerCall } from "./calls";
 import { checkedOperation, oblige } from "./obligations";
@@ -133,7 +134,7 @@ function current(builder: Builder, result: Expression, clock: Clock, type: Type,
 function call(
   region: Region,
   source: checked.Call,
-  [args, [restart], [condition], defaults]: readonly Expression[][],
+  [args, [restart], [condition], defaults, indices]: readonly Expression[][],
 ): Expression[] {
   const { builder, context } = region.unit;
   const { clocks, lookUp, dialect } = context;
@@ -146,6 +147,7 @@ function call(
     restartSite: restart && siteOf(region, source.operands[1]),
     condition,
     defaults,
+    indices: indices?.flatMap(readsOf),
     site: region.site(source.span, clocks.ofCall(source)),
     sampler: sampler && region.sampler(sampler),
     resultClocks: source.callee.outputs.map((_, i) => siteOf(region, source, i).clock),

@@ -6,7 +6,7 @@ import type * as syntax from "../../syntax/tree";
 import { type Expression, type Node, readVariable, samplerOf, type Variable } from "../checked";
 import { canonical } from "./canonical";
 import { checkDescent } from "./recursion";
-import { allChecked, expectTypes, listOf, outsideModes, statefulNode } from "./rules";
+import { allChecked, expectTypes, isOutsideChoose, listOf, outsideModes, statefulNode } from "./rules";
 import type { GlobalClock, Scope } from "./scope";
 import { typeAtCall } from "./sizes";
 import { construct } from "./sums";
@@ -65,7 +65,14 @@ export function checkCall(
       hint: "use `when … then … else`",
     });
   }
-  return { kind: "call", callee, activation, types, span, operands: [all, restart, condition, defaults] };
+  return {
+    kind: "call",
+    callee,
+    activation,
+    types,
+    span,
+    operands: [all, restart, condition, defaults, ...(scope.bound ? [listOf(scope.bound, span)] : [])],
+  };
 }
 
 function streamsOf(value: Expression): (Expression | undefined)[] {
@@ -79,6 +86,7 @@ function callerOf(scope: Scope, callee: Node, holds: boolean, span: Span): Node 
   const what = holds ? "holding a result" : `a call of \`${callee.name}\``;
   if (!node || holds) return outsideModes(scope, "activations", span) ? statefulNode(scope, what, span) : undefined;
   if (callee.stateless) return node;
+  if (!isOutsideChoose(scope, what, span)) return undefined;
   if (!outsideModes(scope, "calls of nodes", span)) return undefined;
   if (node.stateless && scope.dialect.inferredFunctions)
     scope.registry.doubtfulCalls.push({ caller: node, callee, span });

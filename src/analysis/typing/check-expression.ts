@@ -13,7 +13,18 @@ import { checkAny } from "./externals";
 import { checkLazy } from "./lazy";
 import { checkMatch } from "./patterns";
 import { checkQuantifier } from "./quantifiers";
-import { agree, allChecked, choice, constant, expectTypes, hasCall, isStatic, listOf, partOf } from "./rules";
+import {
+  agree,
+  allChecked,
+  choice,
+  constant,
+  expectTypes,
+  hasCall,
+  isOutsideChoose,
+  isStatic,
+  listOf,
+  partOf,
+} from "./rules";
 import { lookUpVariable, type Scope } from "./scope";
 import { checkActive } from "./states";
 import { construct } from "./sums";
@@ -67,9 +78,9 @@ export function checkForm(
     case "lazy":
       return checkLazy(scope, source, operands[0]);
     case "any":
-      return checkAny(scope, source);
+      return source.functional || isOutsideChoose(scope, "`any`", span) ? checkAny(scope, source) : undefined;
     case "mode":
-      return checkModeReference(scope, source);
+      return isOutsideChoose(scope, "a mode", span) ? checkModeReference(scope, source) : undefined;
     case "empty": {
       const type = scope.rules.type({ ...scope, draft: undefined }, source.type);
       return type && emptyCollection(scope, type as TableType, span);
@@ -107,7 +118,7 @@ export function checkForm(
     case "presence":
       return checkPresence(scope, source);
     case "active":
-      return checkActive(scope, source);
+      return isOutsideChoose(scope, "`active`", span) ? checkActive(scope, source) : undefined;
     case "with":
       return checkWith(scope, source, operands[0]);
     case "match":

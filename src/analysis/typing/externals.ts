@@ -1,9 +1,10 @@
+import { reachable } from "../../base/graph";
 import { placeOf, type Span, spanText } from "../../base/source";
-import { formatType, withoutRanges } from "../../base/types";
+import { formatRange, formatType, innerTypes, isSubrange, type Type, withoutRanges } from "../../base/types";
 import type * as syntax from "../../syntax/tree";
-import type { Expression, Variable } from "../checked";
+import type { Expression, Node, Variable } from "../checked";
 import { canonical } from "./canonical";
-import { claimType, streamsRead } from "./refinements";
+import { claimType, refinementsOf, streamsRead } from "./refinements";
 import { allChecked, callOf } from "./rules";
 import type { BlockScope, Scope } from "./scope";
 import { readMeaning } from "./variables";
@@ -37,6 +38,21 @@ export function callExternal(
   return callOf(callee, functional ? args.map((arg) => canonical(scope, arg)) : args, span);
 }
 
+/** One text is several functions where it is used with different types, or with different predicates in them. */
+function functionName(node: Node, types: readonly Type[], span: Span): string {
+  const at = (part: Span): string => {
+    const { file, line, column } = placeOf(part);
+    return `${part.source === node.span.source ? "" : `${file}:`}${line}:${column}`;
+  };
+  const result = types[types.length - 1];
+  const parts = [...reachable([result], innerTypes)];
+  const marks = parts.flatMap((part) => [
+    ...refinementsOf(part).map(({ predicate }) => at(predicate.span)),
+    ...(isSubrange(part) ? [formatRange(part)] : []),
+  ]);
+  return [`choose in ${node.name} at ${at(span)} of`, ...types.map(formatType), ...marks].join(" ");
+}
+
 /** `any` is a new value at each step. `choose` is a function of what its predicate reads. */
 export function checkAny(outer: Scope, { type: written, functional, span }: syntax.Of<"any">): Expression | undefined {
   const word = functional ? "choose" : "any";
@@ -55,15 +71,11 @@ export function checkAny(outer: Scope, { type: written, functional, span }: synt
   const args = !type
     ? []
     : functional
-      ? [...streamsRead(type)].map((meaning) => readMeaning(scope, meaning, span))
+      ? [...streamsRead(type, true)].map((meaning) => readMeaning(scope, meaning, span))
       : [...(scope.bound ?? [])];
   if (!type || !allChecked(args)) return undefined;
-  const { file, line, column } = placeOf(span);
-  const place = span.source === draft.node.span.source ? "" : `${file}:`;
-  const name = functional
-    ? `choose in ${draft.node.name} at ${place}${line}:${column} of ${[...args.map(({ types }) => types[0]), type].map(formatType).join(" ")}`
-    : word;
+  const name = functional ? functionName(draft.node, [...args.map(({ types }) => types[0]), type], span) : word;
   const [value] = draft.hoist(callExternal(scope, name, functional, args, [{ name: word, type }], span));
-  claimType(scope, "assert", spanText(span), value, type);
+  claimType({ ...scope, chooses: functional }, "assert", spanText(span), value, type);
   return value;
 }

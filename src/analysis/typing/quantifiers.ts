@@ -1,4 +1,4 @@
-import { foldTree, reachable } from "../../base/graph";
+import { foldTree } from "../../base/graph";
 import { LIMITS } from "../../base/limits";
 import { applyOperator, type Operator } from "../../base/operators";
 import { compare } from "../../base/rational";
@@ -15,6 +15,7 @@ import {
 } from "../../base/types";
 import { type Value, valuesOf } from "../../base/values";
 import { nameExpression } from "../../syntax/build";
+import { namesIn } from "../../syntax/mentions";
 import type * as syntax from "../../syntax/tree";
 import { type Expression, readVariable } from "../checked";
 import { checkLiteral, checkMembership, checkSetOperator, emptyCollection, tableOf } from "./collections";
@@ -55,7 +56,10 @@ export function checkQuantifier(
     checkQuantifier(withValues(inner, [name], [value]), source, from + 1);
 
   const later = variables.slice(from + 1).map((variable) => variable.name.text);
-  const values = fewValues(scope, type, later.includes(name.text) ? [] : premisesOf(body, universal), name.text, later);
+  const bounds = leadingBounds(premisesOf(body, universal)).filter(
+    (bound) => !later.some((other) => namesIn(bound).has(other)),
+  );
+  const values = fewValues(scope, type, bounds, name.text, later);
   if (values) {
     scope.registry.countSteps(values.length, span);
     const inner = { ...scope, copies: (scope.copies ?? 1) * values.length };
@@ -72,7 +76,11 @@ export function checkQuantifier(
 
   const variable = boundVariable(type, name.span);
   const inner = { ...scope, bound: [...(scope.bound ?? []), variable] };
-  const [domain, holds] = [domainOf(inner, variable), rest(inner, variable)];
+  const own = [
+    domainOf(inner, variable),
+    ...bounds.map((bound) => checkAs(withValues(inner, [name], [variable]), bound, BOOL, "a bound")),
+  ];
+  const [domain, holds] = [allChecked(own) ? combined("and", own, span) : undefined, rest(inner, variable)];
   const signed = (condition: Expression): Expression => (universal ? condition : logical("not", [condition], span));
   return domain && holds && signed(binderOf("forall", [variable, domain, signed(holds)], BOOL, span));
 }
@@ -112,14 +120,36 @@ function checkHistory(
   return seen;
 }
 
-/** Conditions without which a value makes no difference to the quantifier. */
+/** Conditions without which a value makes no difference to the quantifier, from left to right. */
 function premisesOf(body: syntax.Expression, universal: boolean): syntax.Expression[] {
   const sides = (part: syntax.Expression, ...operators: string[]): readonly syntax.Expression[] =>
     (part.kind === "binary" || part.kind === "lazy") && operators.includes(part.operator)
       ? [...part.operands, ...(part.kind === "lazy" ? part.branches : [])]
       : [];
-  const roots = universal ? sides(body, "=>", "==>").slice(0, 1) : [body];
-  return [...reachable(roots, (part) => sides(part, "and", "and then"))];
+  const pending = universal ? sides(body, "=>", "==>").slice(0, 1) : [body];
+  const found: syntax.Expression[] = [];
+  for (let part = pending.pop(); part; part = pending.pop()) {
+    const both = sides(part, "and", "and then");
+    if (both.length === 0) found.push(part);
+    pending.push(...both.toReversed());
+  }
+  return found;
+}
+
+/** The comparisons that come before anything that could owe a proof. They say for which values the rest is computed at all. */
+function leadingBounds(premises: readonly syntax.Expression[]): syntax.Expression[] {
+  const isPlain = (root: syntax.Expression): boolean =>
+    foldTree<syntax.Expression, boolean>(
+      root,
+      (part, operands) =>
+        /^(name|int|real|boolean|binary|unary)$/.test(part.kind) &&
+        !("operator" in part && /^(\/|div|mod)$/.test(part.operator)) &&
+        !operands.includes(false),
+    );
+  const end = premises.findIndex((premise) => !isPlain(premise));
+  return premises
+    .slice(0, end < 0 ? undefined : end)
+    .filter((part) => part.kind === "binary" && MIRRORED[part.operator]);
 }
 
 const MIRRORED: Partial<Record<string, string>> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=" };

@@ -1,4 +1,5 @@
 import type { About } from "../../base/conditions";
+import { foldTree } from "../../base/graph";
 import type { Rational } from "../../base/rational";
 import { type Span, spanText } from "../../base/source";
 import {
@@ -7,6 +8,7 @@ import {
   innerTypes,
   isSignal,
   isSubrange,
+  isUnbounded,
   partsOf,
   type Range,
   someType,
@@ -39,14 +41,22 @@ export function refined(scope: Scope, base: Type, name: syntax.Name, predicate: 
   return { ...base, refinements: [...refinementsOf(base), { name, predicate, scope }] };
 }
 
-/** The streams that the refinements in a type read, besides the value that they are about. */
-export function streamsRead(type: Type): Set<Meaning> {
+function hasVariable(root: Expression): boolean {
+  return foldTree<Expression, boolean>(root, ({ kind }, parts) => kind === "variable" || parts.includes(true));
+}
+
+/** The streams that the refinements in a type read, besides the value that they are about, and on request the known constants. */
+export function streamsRead(type: Type, withConstants = false): Set<Meaning> {
   const found = new Set<Meaning>();
   someType(type, (part) => {
     for (const { name, predicate, scope } of refinementsOf(part)) {
       for (const text of namesIn(predicate)) {
         const meaning = text === name.text ? undefined : scope.values.find(text);
-        if (meaning?.kind === "variable" || (meaning?.kind === "value" && meaning.bound)) found.add(meaning);
+        if (!meaning || meaning.kind === "constructor") continue;
+        const value = meaning.kind === "value" ? meaning.value : undefined;
+        const isKnown =
+          withConstants && value !== undefined && value.operands.length === 0 && !someType(value.types[0], isUnbounded);
+        if (meaning.kind !== "value" || meaning.bound || isKnown || hasVariable(meaning.value)) found.add(meaning);
       }
     }
     return false;
@@ -69,7 +79,7 @@ export function constraintOf(scope: Scope, written: Expression, type: Type, rang
   const { low, high }: Range = ranges && isSubrange(type) ? type : {};
   const own = refinementsOf(type).flatMap(({ name, predicate, scope: home }) => {
     const inner = withValues(
-      { ...home, draft: scope.draft, bound: scope.bound, copies: scope.copies },
+      { ...home, draft: scope.draft, bound: scope.bound, copies: scope.copies, chooses: scope.chooses },
       [name],
       [{ ...value, types: [withoutRanges(type)] }],
     );

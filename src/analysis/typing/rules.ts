@@ -102,7 +102,9 @@ export function isStatic(root: Expression): boolean {
 }
 
 /** The enclosing node, if it may hold the memory that `what` needs. */
-export function statefulNode({ draft, diagnostics }: Scope, what: string, span: Span): Node | undefined {
+export function statefulNode(scope: Scope, what: string, span: Span): Node | undefined {
+  const { draft, diagnostics } = scope;
+  if (!isOutsideChoose(scope, what, span)) return undefined;
   if (!draft) return diagnostics.error("type", `${what} is not constant`, span, { hint: "move it into a node" });
   const { node } = draft;
   node.hasMemory = true;
@@ -110,6 +112,14 @@ export function statefulNode({ draft, diagnostics }: Scope, what: string, span: 
   return diagnostics.error("type", `${what} needs memory, which the function \`${node.name}\` cannot have`, span, {
     hint: `declare \`${node.name}\` with \`node\``,
   });
+}
+
+export function isOutsideChoose({ chooses, diagnostics }: Scope, what: string, span: Span): boolean {
+  if (chooses)
+    diagnostics.error("type", `the predicate of \`choose\` cannot have ${what}`, span, {
+      hint: "give that a name outside, or use `any`",
+    });
+  return !chooses;
 }
 
 /** Tells whether the place is outside all mode automata, which do not allow `what`. */

@@ -63,6 +63,8 @@ export interface Scope {
   readonly modes?: ReadonlyMap<string, Variable>;
   /** The variables of the binders around the expression. */
   readonly bound?: readonly Expression[];
+  /** Set in the predicate of a `choose`, which may read only what can be an argument of its function. */
+  readonly chooses?: boolean;
   /** Where the text is checked once for each of several indices, how often in all. */
   readonly copies?: number;
   /** What the names declared here start with, such as `P::`. */
